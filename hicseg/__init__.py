@@ -1,0 +1,1 @@
+"""Block boundaries of Hi-C contact matrices."""

@@ -1,0 +1,1 @@
+"""Readers: any supported file as a `Source`."""

@@ -1,0 +1,70 @@
+"""What every reader offers, whatever the file format."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+
+import numpy as np
+
+from hicseg.arrays import Band, BoolArray, FloatArray, IntArray
+from hicseg.genome import Bins, Region
+
+Pixels = tuple[IntArray, IntArray, FloatArray]
+
+
+class Source(ABC):
+    """An open contact map. Values come with their weights applied; NaN means missing."""
+
+    format: str
+    """The name that --format takes."""
+    chroms: list[str]
+    """In the file's order, spelled as in the file."""
+    has_coordinates: bool = True
+    """False for a bare matrix, whose chromosome is `matrix` and whose bins are 1 wide."""
+    resolution: int | None = None
+    """Bin width in bp; None when bins vary or there are no coordinates."""
+    weight_name: str | None = None
+    """The weight column in use; None for the values as stored."""
+
+    @abstractmethod
+    def bins(self, chrom: str) -> Bins:
+        """All bins of a chromosome."""
+
+    @abstractmethod
+    def pixels(self, region: Region, width: int | None = None) -> Iterator[Pixels]:
+        """Chunks of (row, column, value), numbered from the region's corner.
+
+        Both triangles are given, each cell at most once. Cells left out are 0. With `width`,
+        only cells with ``|row - column| < width`` are given, and little else is read.
+        """
+
+    def region(self, chrom: str) -> Region:
+        """A whole chromosome."""
+        bins = self.bins(chrom)
+        return Region(chrom, bins, bins)
+
+    def bad_bins(self, bins: Bins) -> BoolArray:
+        """Bins that the weights mark as unusable; `pixels` gives none of their cells."""
+        return np.zeros(len(bins), dtype=np.bool_)
+
+    def dense(self, region: Region) -> FloatArray:
+        """The region as a new array. The cells of bad bins are 0."""
+        matrix = np.zeros(region.shape)
+        for rows, cols, values in self.pixels(region):
+            matrix[rows, cols] = values
+        return matrix
+
+    def band(self, region: Region, width: int) -> Band:
+        """The cells of a region on the diagonal with ``|row - column| < width``."""
+        band = Band.zeros(len(region.rows), width)
+        for rows, cols, values in self.pixels(region, width):
+            band.diagonals[rows, cols - rows + width - 1] = values
+        return band
+
+    def close(self) -> None:  # noqa: B027 - most sources hold nothing open
+        """Release open files."""
+
+    def __enter__(self) -> "Source":
+        return self
+
+    def __exit__(self, *exc_info: object) -> None:
+        self.close()

@@ -1,0 +1,102 @@
+"""What a fit gives: score tracks, block means, and the segmentation at one threshold."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hicseg.arrays import BoolArray, FloatArray, IntArray
+from hicseg.genome import Region
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """The scores along one axis. Bin i is a change-point when floors[i] < thresh <= scores[i]."""
+
+    scores: FloatArray
+    """In [0, 1]; NaN for a masked bin."""
+    floors: FloatArray
+    """The threshold at which a better neighbour absorbs the bin; NaN if it is never chosen."""
+
+    @property
+    def masked(self) -> BoolArray:
+        return np.isnan(self.scores)
+
+    def change_points(self, thresh: float) -> IntArray:
+        return np.flatnonzero((self.floors < thresh) & (thresh <= self.scores))
+
+
+@dataclass(frozen=True, eq=False)
+class Blocks:
+    """Block means Û, listed by (row segment, column segment) in row-major order.
+
+    Blocks without data, and blocks beyond the window, are not listed.
+    """
+
+    row_edges: IntArray
+    """0, the change-points, and the number of bins."""
+    col_edges: IntArray
+    row_segments: IntArray
+    col_segments: IntArray
+    means: FloatArray
+
+    def at(self, rows: IntArray, cols: IntArray) -> FloatArray:
+        """Û at the cells (rows, cols), which broadcast; NaN where no block is listed."""
+        stride = len(self.col_edges)
+        row_segments = np.searchsorted(self.row_edges, rows, side="right") - 1
+        col_segments = np.searchsorted(self.col_edges, cols, side="right") - 1
+        wanted = row_segments * stride + col_segments
+        listed = np.append(self.row_segments * stride + self.col_segments, np.iinfo(np.int64).max)
+        found = np.searchsorted(listed, wanted)
+        return np.where(listed[found] == wanted, np.append(self.means, np.nan)[found], np.nan)
+
+
+@dataclass(frozen=True, eq=False)
+class Scores:
+    """The costly half of a segmentation: it holds for every threshold."""
+
+    row_track: Track
+    col_track: Track
+    """The same object as `row_track` when the matrix is symmetric."""
+    window: int | None = None
+    """In bins; None for a whole-matrix fit."""
+    note: str = ""
+    """Why there can be no boundary, if that is so."""
+
+    @property
+    def symmetric(self) -> bool:
+        return self.row_track is self.col_track
+
+
+@dataclass(frozen=True, eq=False)
+class Segmentation:
+    """The change-points and block means of one matrix at one threshold."""
+
+    scores: Scores
+    thresh: float
+    blocks: Blocks
+
+    @property
+    def rows(self) -> IntArray:
+        """The first row of each new segment, 0-based, without 0."""
+        return self.blocks.row_edges[1:-1]
+
+    @property
+    def cols(self) -> IntArray:
+        """The first column of each new segment, 0-based, without 0."""
+        return self.blocks.col_edges[1:-1]
+
+    def fitted(self) -> FloatArray:
+        """Û in the input's shape; NaN in masked bins and beyond the window."""
+        row_masked, col_masked = self.scores.row_track.masked, self.scores.col_track.masked
+        fitted = self.blocks.at(np.arange(len(row_masked))[:, None], np.arange(len(col_masked)))
+        fitted[row_masked] = np.nan
+        fitted[:, col_masked] = np.nan
+        return fitted
+
+
+@dataclass(frozen=True, eq=False)
+class RegionResult:
+    """A segmentation with its place in the genome."""
+
+    region: Region
+    segmentation: Segmentation
