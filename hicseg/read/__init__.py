@@ -1,1 +1,20 @@
 """Readers: any supported file as a `Source`."""
+
+from hicseg.read.info import describe
+from hicseg.read.location import input_path, input_stem
+from hicseg.read.opening import open_source
+from hicseg.read.options import FORMATS, ReadOptions
+from hicseg.read.regions import choose_regions, parse_region
+from hicseg.read.source import Source
+
+__all__ = [
+    "FORMATS",
+    "ReadOptions",
+    "Source",
+    "choose_regions",
+    "describe",
+    "input_path",
+    "input_stem",
+    "open_source",
+    "parse_region",
+]

@@ -1,7 +1,8 @@
 """What every reader offers, whatever the file format."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
 
 import numpy as np
 
@@ -24,10 +25,16 @@ class Source(ABC):
     """Bin width in bp; None when bins vary or there are no coordinates."""
     weight_name: str | None = None
     """The weight column in use; None for the values as stored."""
+    weight_names: Sequence[str] = ()
+    """The weight columns on offer."""
+    divisive_weights: bool = False
+    """Whether values are divided by the weights in use, not multiplied."""
+    resources: ExitStack | None = None
+    """What `close` releases."""
 
     @abstractmethod
     def bins(self, chrom: str) -> Bins:
-        """All bins of a chromosome."""
+        """All bins of a chromosome. Their `offset` is not 0 if the file covers only a stretch."""
 
     @abstractmethod
     def pixels(self, region: Region, width: int | None = None) -> Iterator[Pixels]:
@@ -36,6 +43,15 @@ class Source(ABC):
         Both triangles are given, each cell at most once. Cells left out are 0. With `width`,
         only cells with ``|row - column| < width`` are given, and little else is read.
         """
+
+    @property
+    def col_chroms(self) -> list[str]:
+        """The chromosomes along the columns."""
+        return self.chroms
+
+    def col_bins(self, chrom: str) -> Bins:
+        """A chromosome's bins along the columns; only a rectangular matrix has its own."""
+        return self.region(chrom).cols
 
     def region(self, chrom: str) -> Region:
         """A whole chromosome."""
@@ -60,8 +76,10 @@ class Source(ABC):
             band.diagonals[rows, cols - rows + width - 1] = values
         return band
 
-    def close(self) -> None:  # noqa: B027 - most sources hold nothing open
+    def close(self) -> None:
         """Release open files."""
+        if self.resources is not None:
+            self.resources.close()
 
     def __enter__(self) -> "Source":
         return self

@@ -1,0 +1,52 @@
+"""The messages for files that libraries cannot read, and for libraries that are missing."""
+
+import importlib
+import lzma
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from types import ModuleType
+
+import numpy as np
+
+from hicseg.errors import HicsegError, InputError
+
+# Libraries report a damaged file as whatever went wrong first.
+_LIBRARY_ERRORS = (
+    ArithmeticError,
+    AttributeError,
+    EOFError,
+    LookupError,
+    OSError,
+    RuntimeError,
+    TypeError,
+    ValueError,
+    lzma.LZMAError,
+    zlib.error,
+)
+
+
+def damaged(name: str, detail: str) -> InputError:
+    return InputError(f"{name} is truncated or damaged ({detail}). Copy or create it again.")
+
+
+@contextmanager
+def reporting_damage(name: str) -> Iterator[None]:
+    """Turn a library's failure to read a file into an `InputError`."""
+    try:
+        with np.errstate(all="ignore"):
+            yield
+    except HicsegError:
+        raise
+    except _LIBRARY_ERRORS as error:
+        raise damaged(name, " ".join(str(error).split())[:200]) from error
+
+
+def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise InputError(
+            f"Reading {purpose} needs {module}. Install it with `pip install {module}`, "
+            f"or with `pip install '.[{extra}]'` in hicseg's folder."
+        ) from error

@@ -1,0 +1,130 @@
+"""HDF5 files: opening them, bounded reads, and matrices stored row after row."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+from numpy.typing import NDArray
+
+from hicseg.arrays import IntArray
+from hicseg.errors import InputError
+from hicseg.read.bintable import check_bin_count
+from hicseg.read.faults import damaged, reporting_damage
+from hicseg.read.source import Pixels
+from hicseg.read.stored import CHUNK_CELLS
+
+_MAX_COLUMN_BYTES = 1 << 30
+_WORTH_SKIPPING = 1 << 14
+"""Unwanted cells that cost more to decompress than a second read does."""
+
+
+@contextmanager
+def open_hdf5(path: Path, name: str) -> Iterator[h5py.File]:
+    with reporting_damage(name):
+        try:
+            # Locks fail on network file systems, and a reader needs none.
+            file = h5py.File(path, "r", locking=False)
+        except OSError as error:
+            # HDF5 insists on the same setting if this process has the file open already.
+            if "locking" not in str(error):
+                raise
+            file = h5py.File(path, "r")
+    with file:
+        yield file
+
+
+def attribute(node: h5py.HLObject, key: str) -> str | None:
+    value = node.attrs.get(key)
+    return None if value is None else _as_text(value)
+
+
+def read_column(dataset: h5py.Dataset, name: str) -> NDArray[Any]:
+    """A dataset with about one entry per bin."""
+    check_bin_count(dataset.size - 1, name)
+    if dataset.ndim != 1 or dataset.nbytes > _MAX_COLUMN_BYTES:
+        raise damaged(name, f"{dataset.name} has an impossible shape")
+    return np.asarray(dataset[:])
+
+
+def read_integers(dataset: h5py.Dataset, name: str) -> IntArray:
+    return read_column(dataset, name).astype(np.int64, copy=False)
+
+
+def read_names(dataset: h5py.Dataset, name: str) -> list[str]:
+    return [_as_text(value) for value in read_column(dataset, name).tolist()]
+
+
+def read_offsets(dataset: h5py.Dataset, groups: int, items: int, name: str) -> IntArray:
+    """An index that cuts `items` entries into `groups` runs."""
+    offsets = read_integers(dataset, name)
+    if len(offsets) != groups + 1 or offsets[0] or offsets[-1] > items:
+        raise damaged(name, f"the index {dataset.name} does not fit its table")
+    if (np.diff(offsets) < 0).any():
+        raise damaged(name, f"the index {dataset.name} is not sorted")
+    return offsets
+
+
+def _as_text(value: object) -> str:
+    return value.decode(errors="replace") if isinstance(value, bytes) else str(value)
+
+
+class RowCells:
+    """A square matrix in compressed sparse rows, as coolers and HiCExplorer store it."""
+
+    def __init__(
+        self,
+        index: h5py.Dataset,
+        cols: h5py.Dataset,
+        values: h5py.Dataset,
+        size: int,
+        name: str,
+        *,
+        upper: bool = False,
+    ) -> None:
+        self._offsets = read_offsets(index, size, min(len(cols), len(values)), name)
+        if np.diff(self._offsets).max() > size:
+            raise damaged(name, "a row has more pixels than there are bins")
+        self._cols, self._values = cols, values
+        self._size, self._name, self._upper = size, name, upper
+
+    def read(self, rows: range, cols: range, width: int | None) -> Iterator[Pixels]:
+        numbers = np.arange(rows.start, rows.stop)
+        firsts = self._offsets[rows.start : rows.stop]
+        stops = self._offsets[rows.start + 1 : rows.stop + 1]
+        if firsts[0] == stops[-1]:
+            return
+        needed = stops
+        if self._upper:
+            # A sorted row starts at the diagonal, so the wanted cells are among its first.
+            needed = np.minimum(stops, firsts + np.clip(cols.stop - numbers, 0, width))
+        cut = (stops - needed > _WORTH_SKIPPING)[:-1] | (np.diff(firsts // CHUNK_CELLS) > 0)
+        for first, stop in pairwise([0, *(np.flatnonzero(cut) + 1), len(rows)]):
+            start, end = firsts[first], needed[stop - 1]
+            counts = np.minimum(stops[first:stop], end) - firsts[first:stop]
+            with reporting_damage(self._name):
+                chunk = (
+                    np.repeat(numbers[first:stop], counts),
+                    self._cols[start:end].astype(np.int64, copy=False),
+                    self._values[start:end].astype(np.float64, copy=False),
+                )
+            self._check(chunk[0], chunk[1])
+            yield chunk
+
+    def _check(self, rows: IntArray, cols: IntArray) -> None:
+        if ((cols < 0) | (cols >= self._size)).any():
+            raise damaged(self._name, "a pixel lies outside the bin table")
+        if self._upper and (cols < rows).any():
+            raise InputError(
+                f"{self._name} is marked as an upper triangle but has pixels below the diagonal. "
+                "Write it again with one triangle, or with storage mode 'square'."
+            )
+        keys = rows * self._size + cols
+        if (np.diff(keys) <= 0).any() and (self._upper or len(np.unique(keys)) < len(keys)):
+            raise InputError(
+                f"{self._name} has repeated or unsorted pixels. "
+                "Write it again with each pixel once, in order."
+            )

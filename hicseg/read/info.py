@@ -1,0 +1,80 @@
+"""The text that `hicseg info` prints."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hicseg.genome import Region
+from hicseg.read.opening import open_source
+from hicseg.read.options import ChoiceNeeded, ReadOptions
+from hicseg.read.source import Source
+from hicseg.units import format_bp
+
+_LABEL_WIDTH = 13
+
+
+def describe(location: str, options: ReadOptions) -> str:
+    """Format, resolutions, weight columns, chromosomes and the share of masked bins."""
+    try:
+        with open_source(location, options) as source:
+            return _report(source, [])
+    except ChoiceNeeded as needed:
+        by_resolution = needed.kind == "resolutions"
+        joint = ", " if by_resolution else "\n" + " " * _LABEL_WIDTH
+        facts = [(needed.kind, joint.join(needed.choices))]
+        # The coarsest map is the quickest to scan.
+        shown = list(needed.choices)[-1 if by_resolution else 0]
+        example, resolution = needed.choices[shown]
+    how = "--resolution" if by_resolution else "FILE::GROUP"
+    facts.append(("shown below", f"{shown} (choose another with {how})"))
+    options = replace(options, resolution=resolution or options.resolution)
+    with open_source(example, options) as source:
+        return _report(source, facts)
+
+
+def _report(source: Source, choices: list[tuple[str, str]]) -> str:
+    regions = [source.region(chrom) for chrom in source.chroms]
+    masked = [_count_masked(source, region) for region in regions]
+    total = sum(len(region.rows) for region in regions)
+    facts = [
+        ("format", source.format),
+        *choices,
+        ("resolution", _resolution(source)),
+        ("weights", _weights(source)),
+        ("chromosomes", f"{len(regions):,}"),
+        ("bins", f"{total:,}"),
+        ("masked bins", f"{sum(masked):,} ({sum(masked) / total:.1%})"),
+    ]
+    table = [("chrom", "start", "end", "bins", "masked")]
+    for region, count in zip(regions, masked, strict=True):
+        rows = region.rows
+        size = f"{len(rows):,}" + ("" if region.on_diagonal else f" × {len(region.cols):,}")
+        share = f"{count / len(rows):.1%}"
+        table.append((rows.chrom, f"{rows.starts[0]:,}", f"{rows.ends[-1]:,}", size, share))
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    lines = [f"{label:<{_LABEL_WIDTH}}{value}" for label, value in facts] + [""]
+    for chrom, *numbers in table:
+        lines.append("  ".join([chrom.ljust(widths[0]), *map(str.rjust, numbers, widths[1:])]))
+    return "\n".join(lines)
+
+
+def _resolution(source: Source) -> str:
+    if not source.has_coordinates:
+        return "none (no coordinates)"
+    return format_bp(source.resolution) if source.resolution else "variable"
+
+
+def _weights(source: Source) -> str:
+    if not source.weight_names:
+        return "none"
+    action = "dividing by" if source.divisive_weights else "multiplying by"
+    used = f"{action} {source.weight_name}" if source.weight_name else "none applied"
+    return f"{', '.join(source.weight_names)} ({used})"
+
+
+def _count_masked(source: Source, region: Region) -> int:
+    """Rows that the weights reject, or that have no contact within the region."""
+    filled = np.zeros(len(region.rows), dtype=np.bool_)
+    for rows, _, values in source.pixels(region):
+        filled[rows[(values != 0) & ~np.isnan(values)]] = True
+    return int(np.count_nonzero(~filled))

@@ -1,0 +1,97 @@
+"""From a location and options to an open source, whatever the format."""
+
+from contextlib import ExitStack
+
+from hicseg.errors import UsageError
+from hicseg.read.faults import reporting_damage
+from hicseg.read.hic import read_hic
+from hicseg.read.location import split_location
+from hicseg.read.names import is_usable_name, no_such_chrom
+from hicseg.read.npy import read_npy
+from hicseg.read.options import BINARY_FORMATS, FORMATS, ReadOptions
+from hicseg.read.scratch import as_file
+from hicseg.read.source import Source
+from hicseg.read.stream import Stream, open_stream
+from hicseg.read.text.detect import read_text
+from hicseg.units import format_bp
+
+_MAGIC = {b"\x89HDF\r\n\x1a\n": "HDF5", b"HIC\0": "hic", b"\x93NUMPY": "npy"}
+_NO_OPTIONS = ReadOptions()
+
+
+def open_source(location: str, options: ReadOptions = _NO_OPTIONS) -> Source:
+    """Open a path, a ``file::group`` URI, a pipe, or ``-`` for standard input."""
+    _check_options(options)
+    file, group = split_location(location)
+    with ExitStack() as resources:
+        stream = open_stream(file, resources)
+        source = _read(stream, group, options, resources)
+        _check_resolution(source, options.resolution, stream.name)
+        if options.chrom is not None:
+            if options.chrom not in source.chroms:
+                raise UsageError(f"--chrom: {no_such_chrom(options.chrom, source.chroms)}")
+            source.chroms = [options.chrom]
+        source.resources = resources.pop_all()
+    return source
+
+
+def _read(stream: Stream, group: str | None, options: ReadOptions, resources: ExitStack) -> Source:
+    name = stream.name
+    kind = next((kind for magic, kind in _MAGIC.items() if stream.head.startswith(magic)), "text")
+    if kind == "HDF5":
+        return _read_hdf5(stream, group, options, resources)
+    _check_kind(kind, name, group, options)
+    if kind == "hic":
+        return read_hic(as_file(stream, resources), name, options, resources)
+    if kind == "npy":
+        return read_npy(as_file(stream, resources), name, options)
+    return read_text(stream, options, resources)
+
+
+def _read_hdf5(
+    stream: Stream, group: str | None, options: ReadOptions, resources: ExitStack
+) -> Source:
+    # Imported here, because h5py would slow every start.
+    from hicseg.read.cool import read_cooler
+    from hicseg.read.hdf5 import open_hdf5
+    from hicseg.read.hicexplorer import is_hicexplorer, read_hicexplorer
+
+    name = stream.name
+    file = resources.enter_context(open_hdf5(as_file(stream, resources), name))
+    with reporting_damage(name):
+        kind = "h5" if is_hicexplorer(file) else "cool"
+        _check_kind(kind, name, group, options)
+        if kind == "h5":
+            return read_hicexplorer(file, name)
+        return read_cooler(file, group, name, options)
+
+
+def _check_options(options: ReadOptions) -> None:
+    if options.format is not None and options.format not in FORMATS:
+        raise UsageError(f"--format {options.format} is unknown. Choose from {', '.join(FORMATS)}.")
+    if options.resolution is not None and options.resolution < 1:
+        raise UsageError("--resolution must be at least 1 bp.")
+    if options.chrom is not None and not is_usable_name(options.chrom):
+        raise UsageError(f"--chrom {options.chrom!r}: give a name without tabs or line breaks.")
+
+
+def _check_kind(kind: str, name: str, group: str | None, options: ReadOptions) -> None:
+    """Refuse the options that this kind of file has no use for."""
+    claimed = options.format if options.format in BINARY_FORMATS else "text"
+    if options.format is not None and claimed != kind:
+        raise UsageError(f"{name} is in {kind} format, not {options.format}. Leave out --format.")
+    if group is not None and kind != "cool":
+        raise UsageError(f"{name} is not a cooler and has no groups. Leave out '::{group}'.")
+    if options.weight_name and kind not in ("cool", "hic"):
+        raise UsageError(f"{name} has no weights to apply. Leave out --clr-weight-name.")
+    if kind not in ("text", "npy"):
+        options.refuse_bins(name)
+
+
+def _check_resolution(source: Source, wanted: int | None, name: str) -> None:
+    if wanted is not None and wanted != source.resolution:
+        actual = format_bp(source.resolution) if source.resolution else "varying width"
+        raise UsageError(
+            f"{name} has bins of {actual}, not {format_bp(wanted)}, and hicseg does not rebin. "
+            "Leave out --resolution."
+        )

@@ -1,0 +1,155 @@
+"""The regions to segment, from --region, --view and --region2."""
+
+import logging
+import re
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+from hicseg.errors import UsageError
+from hicseg.genome import Bins, Region
+from hicseg.read.bed import read_bed
+from hicseg.read.names import is_usable_name, no_such_chrom
+from hicseg.read.source import Source
+from hicseg.units import parse_bp
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class _Request:
+    """A stretch as the user asked for it, before it is snapped to bins."""
+
+    origin: str
+    chrom: str
+    start: int = 0
+    end: int | None = None
+    name: str | None = None
+
+
+def parse_region(source: Source, text: str) -> Bins:
+    """The bins that overlap `chr2`, `chr2:8M-48M` or `chr2:8M-`."""
+    return _snap(_parse(text, source.chroms, "--region"), source.bins)
+
+
+def choose_regions(
+    source: Source,
+    regions: Sequence[str] = (),
+    view: Path | None = None,
+    region2: str | None = None,
+) -> list[Region]:
+    """Disjoint regions in the file's order; every chromosome if none is named."""
+    if regions and view is not None:
+        raise UsageError("--region and --view both choose the regions. Use one of them.")
+    if view is not None:
+        requests = _read_view(view, source.chroms)
+    else:
+        requests = [_parse(text, source.chroms, "--region") for text in regions]
+    if region2 is not None:
+        return [_rectangle(source, requests, region2)]
+    if not requests:
+        return [source.region(chrom) for chrom in source.chroms]
+    rank = {chrom: number for number, chrom in enumerate(source.chroms)}
+    requests.sort(key=lambda request: (rank[request.chrom], request.start))
+    chosen = []
+    for request, following in pairwise([*requests, None]):
+        neighbour = following if following and following.chrom == request.chrom else None
+        chosen.append(_region(source, request, neighbour))
+    _check_names(chosen)
+    return chosen
+
+
+def _parse(text: str, chroms: Collection[str], option: str) -> _Request:
+    origin = f"{option} {text}"
+    for whole in (text, text.strip()):
+        if whole in chroms:
+            return _Request(origin, whole)
+    chrom, colon, stretch = text.strip().rpartition(":")
+    if not colon or chrom not in chroms:
+        raise UsageError(f"{origin}: {no_such_chrom(chrom if colon else text, list(chroms))}")
+    ends = re.split(r"[-\u2013]|\.\.", stretch)
+    if len(ends) != 2:
+        raise UsageError(f"{origin}: write a start and an end, as in {chrom}:8M-48M.")
+    start, end = (parse_bp(part, origin) if part.strip() else None for part in ends)
+    return _Request(origin, chrom, start or 0, end)
+
+
+def _read_view(view: Path, chroms: Sequence[str]) -> list[_Request]:
+    known = set(chroms)
+    rows = read_bed(view)
+    unknown = [row for row in rows if row.chrom not in known]
+    if unknown:
+        # A whole-genome view serves a file with fewer chromosomes, but a misspelling does not.
+        problem = f"{view}, line {unknown[0].line}: {no_such_chrom(unknown[0].chrom, chroms)}"
+        if len(unknown) == len(rows):
+            raise UsageError(problem)
+        _log.warning("Left out %d of the view's %d regions. %s", len(unknown), len(rows), problem)
+    return [
+        _Request(f"{view}, line {row.line}", row.chrom, row.start, row.end, row.name)
+        for row in rows
+        if row.chrom in known
+    ]
+
+
+def _snap(request: _Request, bins_of: Callable[[str], Bins]) -> Bins:
+    bins = bins_of(request.chrom)
+    if request.end is not None and request.end <= request.start:
+        raise UsageError(f"{request.origin}: the end must come after the start.")
+    first = int(np.searchsorted(bins.ends, request.start, side="right"))
+    stop = len(bins) if request.end is None else int(np.searchsorted(bins.starts, request.end))
+    if first >= stop:
+        raise UsageError(f"{request.origin} holds no bin. Choose a stretch within {bins.label}.")
+    return bins.slice(first, stop)
+
+
+def _region(source: Source, request: _Request, following: _Request | None = None) -> Region:
+    rows = _snap(request, source.bins)
+    if following is not None:
+        if request.end is None or following.start < request.end:
+            raise UsageError(
+                f"{request.origin} and {following.origin} overlap, so their outputs would "
+                "collide. Segment them in separate runs."
+            )
+        # Arms meet inside a bin: it goes to the later one.
+        if rows.ends[-1] > following.start:
+            if len(rows) == 1:
+                raise UsageError(f"{request.origin} has no bin to itself. Widen or remove it.")
+            rows = rows.slice(0, len(rows) - 1)
+    whole = source.region(request.chrom)
+    name = request.name or _name(rows, whole.rows)
+    if whole.on_diagonal:
+        return Region(name, rows, rows)
+    # In a rectangular matrix, --region chooses the rows and --region2 the columns.
+    return Region(name, rows, whole.cols)
+
+
+def _rectangle(source: Source, requests: list[_Request], region2: str) -> Region:
+    if not requests and len(source.chroms) == 1:
+        requests = [_Request("--region", source.chroms[0])]
+    if len(requests) != 1:
+        raise UsageError(
+            "--region2 chooses the columns. Choose the rows with exactly one --region."
+        )
+    down = _region(source, requests[0])
+    cols = _snap(_parse(region2, source.col_chroms, "--region2"), source.col_bins)
+    if down.on_diagonal and cols.label == down.rows.label:
+        return down
+    return Region(f"{down.name}|{_name(cols, source.col_bins(cols.chrom))}", down.rows, cols)
+
+
+def _name(part: Bins, whole: Bins) -> str:
+    return part.chrom if len(part) == len(whole) else part.label
+
+
+def _check_names(regions: Sequence[Region]) -> None:
+    seen = set()
+    for region in regions:
+        if region.name in seen or not is_usable_name(region.name):
+            raise UsageError(
+                f"The region name {region.name!r} is repeated or cannot be written. "
+                "Give each region a plain name of its own, or leave out the fourth column."
+            )
+        seen.add(region.name)
