@@ -1,0 +1,231 @@
+"""Boundary positions from BED-like files, whether their rows are boundaries or domains."""
+
+import codecs
+import gzip
+import re
+import sys
+import zlib
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+from pathlib import Path
+from statistics import median
+
+import numpy as np
+
+from hicseg.arrays import IntArray
+from hicseg.errors import InputError, UsageError
+
+BED_KINDS = ("auto", "boundaries", "domains")
+
+_COLUMN_NAMES = (
+    {"chrom", "chr", "chromosome", "chrom1", "chr1", "seqnames"},
+    {"start", "chromstart", "start1", "x1"},
+    {"end", "chromend", "stop", "end1", "x2"},
+)
+_AXES = {"both", "row", "col"}
+_FLAGS = {"true": True, "1": True, "false": False, "0": False, "": False}
+# R writes 100000 as 1e+05, and pandas as 100000.0.
+_NUMBER = re.compile(r"-?[0-9]+(\.[0-9]*)?([eE]\+?[0-9]{1,2})?")
+_LARGEST = 2**53
+_WIDEST_UNEVEN_BOUNDARY = 50_000
+
+
+@dataclass(frozen=True, eq=False)
+class BoundarySet:
+    positions: dict[str, IntArray]
+    """In bp, sorted and distinct, by chromosome in the file's order."""
+    kind: str
+    """How the rows were read: `boundaries` or `domains`."""
+    description: str
+    """A sentence for the user that says how the file was read, and why."""
+
+
+@dataclass(frozen=True)
+class _Row:
+    line: int
+    chrom: str
+    start: int
+    end: int
+    fields: list[str]
+
+    @property
+    def name(self) -> str:
+        return self.fields[3] if len(self.fields) > 3 else ""
+
+
+def read_boundaries(path: Path, kind: str = "auto") -> BoundarySet:
+    """Read a file of boundaries or of domains; `-` is standard input.
+
+    With ``kind="auto"``, a file that could be either is refused.
+    """
+    if kind not in BED_KINDS:
+        raise UsageError(f"{kind!r} is no kind of BED file. Choose {', '.join(BED_KINDS)}.")
+    header, rows = _parse(path, _read_text(path))
+    flags = [name for name in header if name.startswith("is_boundary")]
+    if "floor" in header:
+        raise InputError(f"{path} holds the scores of all bins. Give the .boundaries.bed instead.")
+    if not rows:
+        return BoundarySet({}, "boundaries", f"{path}: no boundaries, as it has no rows.")
+
+    chroms = dict.fromkeys(row.chrom for row in rows)
+    if kind != "domains" and flags:
+        kind, why = "boundaries", "it is an insulation table"
+        how = f"the middle of each bin marked in {flags[0]}"
+        points = _middles(row for row in rows if _is_marked(path, row, header.index(flags[0])))
+    elif kind != "domains" and all(row.name in _AXES for row in rows):
+        kind, why = "boundaries", "its rows are named both, row or col, as hicseg names them"
+        points, how = _own_change_points(rows)
+    else:
+        kind, why = _infer_kind(path, rows) if kind == "auto" else (kind, "that was asked for")
+        if kind == "domains":
+            how = "both edges of each row, shared edges once"
+            points = [(row.chrom, edge) for row in rows for edge in (row.start, row.end)]
+        else:
+            points, how = _middles(rows), "the middle of each row"
+
+    found: dict[str, list[int]] = {chrom: [] for chrom in chroms}
+    for chrom, position in points:
+        found[chrom].append(position)
+    positions = {chrom: np.unique(np.array(at, dtype=np.int64)) for chrom, at in found.items()}
+    count = sum(map(len, positions.values()))
+    total = "1 position" if count == 1 else f"{count} positions"
+    return BoundarySet(positions, kind, f"{path}: read as {kind}, because {why}; {total}: {how}.")
+
+
+def _middles(rows: Iterable[_Row]) -> list[tuple[str, int]]:
+    return [(row.chrom, (row.start + row.end) // 2) for row in rows]
+
+
+def _own_change_points(rows: list[_Row]) -> tuple[list[tuple[str, int]], str]:
+    """One axis per chromosome, rows if possible: a mix would count most boundaries twice."""
+    with_rows = {row.chrom for row in rows if row.name != "col"}
+    kept = [row for row in rows if row.name != "col" or row.chrom not in with_rows]
+    how = "the start of each row"
+    if len(kept) < len(rows):
+        how += f", leaving out the {len(rows) - len(kept)} named col"
+    return [(row.chrom, row.start) for row in kept], how
+
+
+def _is_marked(path: Path, row: _Row, column: int) -> bool:
+    flag = _FLAGS.get(row.fields[column].lower()) if column < len(row.fields) else None
+    if flag is None:
+        raise InputError(f"{path}, line {row.line}: column {column + 1} must be True or False.")
+    return flag
+
+
+def _infer_kind(path: Path, rows: list[_Row]) -> tuple[str, str]:
+    """Domains fill much of the stretch they lie in; boundaries are narrow and far apart."""
+    intervals = sorted({(row.chrom, row.start, row.end) for row in rows})
+    widths = [end - start for _, start, end in intervals]
+    if max(widths) <= 1:
+        return "boundaries", "its rows are single positions"
+    # Not all of them: the last bin of a chromosome is short.
+    even = Counter(widths).most_common(1)[0][1] >= max(2, 0.8 * len(widths))
+    cover = _covered_share(intervals)
+    if cover is None:
+        if all(start == 0 for _, start, _ in intervals):
+            return "domains", "each row starts its chromosome"
+        if even:
+            return "boundaries", "its rows are equally wide, one per chromosome"
+    else:
+        covering = f"cover {cover:.0%} of the stretch they span"
+        could_be_two_bins = len(intervals) == 2 and intervals[0][1] > 0
+        if even and cover <= 1 / 2:
+            return "boundaries", f"its rows are equally wide and {covering}"
+        if even and cover >= 4 / 5 and not could_be_two_bins:
+            return "domains", f"its rows {covering}"
+        if not even and cover >= 1 / 3:
+            return "domains", f"its rows vary in width and {covering}"
+        if not even and cover <= 1 / 5 and median(widths) <= _WIDEST_UNEVEN_BOUNDARY:
+            return "boundaries", f"its rows are narrow and {covering}"
+    raise InputError(
+        f"{path}: its rows could be boundaries or domains. Set the file's kind to one of the two."
+    )
+
+
+def _covered_share(intervals: list[tuple[str, int, int]]) -> float | None:
+    """Of sorted intervals; None when no chromosome has two of them."""
+    by_chrom = defaultdict(list)
+    for chrom, start, end in intervals:
+        by_chrom[chrom].append((start, end))
+    covered = spanned = 0
+    for spans in by_chrom.values():
+        if len(spans) > 1:
+            reached = spans[0][0]
+            for start, end in spans:
+                covered += max(0, end - max(start, reached))
+                reached = max(reached, end)
+            spanned += reached - spans[0][0]
+    return covered / spanned if spanned else None
+
+
+def _read_text(path: Path) -> str:
+    # One read from start to end, so that pipes work.
+    try:
+        data = sys.stdin.buffer.read() if str(path) == "-" else Path(path).read_bytes()
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
+    try:
+        if data.startswith(b"\x1f\x8b"):
+            data = gzip.decompress(data)
+        wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        return data.decode("utf-16" if wide else "utf-8-sig")
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{path} is a damaged gzip file. Make or fetch it again.") from error
+    except UnicodeDecodeError as error:
+        raise InputError(f"{path} is not UTF-8 text. Give a BED file, plain or gzipped.") from error
+
+
+def _parse(path: Path, text: str) -> tuple[list[str], list[_Row]]:
+    header: list[str] = []
+    columns = [0, 1, 2]
+    rows: list[_Row] = []
+    for number, line in enumerate(re.split(r"\r\n|\r|\n", text), start=1):
+        if not line.strip():
+            continue
+        fields = [field.strip().strip('"') for field in _split(line)]
+        has_numbers = any(_NUMBER.fullmatch(field) for field in fields[1:3])
+        if not has_numbers and not rows:
+            names = [field.lower() for field in _split(line.lstrip("# ").replace('"', ""))]
+            if named := _named_columns(names):
+                header, columns = names, named
+                continue
+        if line.lstrip().startswith("#"):
+            continue
+        if not has_numbers and line.split()[0] in ("track", "browser"):
+            continue
+        rows.append(_parse_row(path, number, fields, columns))
+    return header, rows
+
+
+def _split(line: str) -> list[str]:
+    return line.split("\t") if line.count("\t") >= 2 else line.split()
+
+
+def _named_columns(names: list[str]) -> list[int] | None:
+    found = [[i for i, name in enumerate(names) if name.strip() in set_] for set_ in _COLUMN_NAMES]
+    return [places[0] for places in found] if all(found) else None
+
+
+def _parse_row(path: Path, number: int, fields: list[str], columns: list[int]) -> _Row:
+    where = f"{path}, line {number}"
+    if len(fields) <= max(columns) or not fields[columns[0]]:
+        raise InputError(f"{where}: expected chrom, start and end, separated by tabs or spaces.")
+    chrom, start_text, end_text = (fields[column] for column in columns)
+    start, end = _parse_position(where, start_text), _parse_position(where, end_text)
+    if end < start:
+        raise InputError(f"{where}: the end {end} lies before the start {start}. Swap them.")
+    return _Row(number, chrom, start, end, fields)
+
+
+def _parse_position(where: str, text: str) -> int:
+    if _NUMBER.fullmatch(text):
+        value = Decimal(text)
+        if 0 <= value < _LARGEST and value == int(value):
+            return int(value)
+    raise InputError(
+        f"{where}: {text[:40]!r} is not a position in bp. The first columns must be chrom, start "
+        "and end, unless a header gives those names."
+    )
