@@ -1,0 +1,60 @@
+"""The options of a fit, checked once for both the command line and Python."""
+
+from dataclasses import dataclass
+from numbers import Integral
+
+from hicseg.errors import UsageError
+
+METHODS = ("refined", "paper")
+TRANSFORMS = ("none", "log", "sqrt", "oe")
+DEFAULT_THRESH = 0.2
+DEFAULT_SUBSAMPLES = 100
+SMALLEST_WINDOW = 12
+FEWEST_BINS = 8
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Everything that the scores depend on, besides the matrix. None picks the default."""
+
+    method: str = "refined"
+    kmax: int | None = None
+    max_active: int | None = None
+    window: int | None = None
+    """In bins."""
+    subsamples: int = DEFAULT_SUBSAMPLES
+    seed: int = 0
+    transform: str | None = None
+    ignore_diags: int | None = None
+
+    def __post_init__(self) -> None:
+        _check_choice(self.method, METHODS, "--method")
+        if self.transform is not None:
+            _check_choice(self.transform, TRANSFORMS, "--transform")
+        check_count(self.kmax, "--kmax")
+        check_count(self.max_active, "--max-active")
+        check_count(self.subsamples, "--subsamples")
+        check_count(self.seed, "--seed", least=0)
+        check_count(self.ignore_diags, "--ignore-diags", least=0)
+        check_count(self.window, "--window, in bins,", least=SMALLEST_WINDOW)
+        if self.window is not None and self.method == "paper":
+            raise UsageError("The paper's method has no windows. Drop --window or --method paper.")
+        if self.window is not None and (self.ignore_diags or 0) > self.window // 2:
+            raise UsageError("--ignore-diags hides most of the --window. Lower it, or widen that.")
+
+
+def check_count(value: int | None, option: str, least: int = 1) -> None:
+    if value is not None and not (isinstance(value, Integral) and value >= least):
+        raise UsageError(f"{option} must be a whole number of {least} or more, not {value!r}.")
+
+
+def check_thresh(thresh: float) -> None:
+    if 0 < thresh <= 1:
+        return
+    hint = f" For {thresh:g}%, use {thresh / 100:g}." if 1 < thresh <= 100 else ""
+    raise UsageError(f"--thresh must be above 0 and at most 1, not {thresh:g}.{hint}")
+
+
+def _check_choice(value: str, choices: tuple[str, ...], option: str) -> None:
+    if value not in choices:
+        raise UsageError(f"{option} must be one of {', '.join(choices)}, not {value!r}.")
