@@ -10,7 +10,7 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
-from hicseg.arrays import IntArray
+from hicseg.arrays import FloatArray, IntArray
 from hicseg.errors import InputError
 from hicseg.read.bintable import check_bin_count
 from hicseg.read.faults import damaged, reporting_damage
@@ -18,8 +18,6 @@ from hicseg.read.source import Pixels
 from hicseg.read.stored import CHUNK_CELLS
 
 _MAX_COLUMN_BYTES = 1 << 30
-_WORTH_SKIPPING = 1 << 14
-"""Unwanted cells that cost more to decompress than a second read does."""
 
 
 @contextmanager
@@ -86,45 +84,42 @@ class RowCells:
         upper: bool = False,
     ) -> None:
         self._offsets = read_offsets(index, size, min(len(cols), len(values)), name)
-        if np.diff(self._offsets).max() > size:
+        if np.diff(self._offsets).max() > size + CHUNK_CELLS:
             raise damaged(name, "a row has more pixels than there are bins")
         self._cols, self._values = cols, values
         self._size, self._name, self._upper = size, name, upper
 
     def read(self, rows: range, cols: range, width: int | None) -> Iterator[Pixels]:
-        numbers = np.arange(rows.start, rows.stop)
-        firsts = self._offsets[rows.start : rows.stop]
-        stops = self._offsets[rows.start + 1 : rows.stop + 1]
-        if firsts[0] == stops[-1]:
-            return
-        needed = stops
-        if self._upper:
-            # A sorted row starts at the diagonal, so the wanted cells are among its first.
-            needed = np.minimum(stops, firsts + np.clip(cols.stop - numbers, 0, width))
-        cut = (stops - needed > _WORTH_SKIPPING)[:-1] | (np.diff(firsts // CHUNK_CELLS) > 0)
-        for first, stop in pairwise([0, *(np.flatnonzero(cut) + 1), len(rows)]):
-            start, end = firsts[first], needed[stop - 1]
-            counts = np.minimum(stops[first:stop], end) - firsts[first:stop]
+        # Whole rows, because older coolers do not keep a row's pixels in order.
+        offsets = self._offsets[rows.start : rows.stop + 1]
+        cuts = np.flatnonzero(np.diff(offsets[:-1] // CHUNK_CELLS)) + 1
+        for first, stop in pairwise([0, *cuts, len(rows)]):
+            part = slice(offsets[first], offsets[stop])
+            if part.start == part.stop:
+                continue
+            numbers = np.arange(first, stop) + rows.start
             with reporting_damage(self._name):
                 chunk = (
-                    np.repeat(numbers[first:stop], counts),
-                    self._cols[start:end].astype(np.int64, copy=False),
-                    self._values[start:end].astype(np.float64, copy=False),
+                    np.repeat(numbers, np.diff(offsets[first : stop + 1])),
+                    self._cols[part].astype(np.int64, copy=False),
+                    self._values[part].astype(np.float64, copy=False),
                 )
             self._check(chunk[0], chunk[1])
-            yield chunk
+            yield self._sum_repeats(*chunk)
 
     def _check(self, rows: IntArray, cols: IntArray) -> None:
-        if ((cols < 0) | (cols >= self._size)).any():
+        if cols.min() < 0 or cols.max() >= self._size:
             raise damaged(self._name, "a pixel lies outside the bin table")
         if self._upper and (cols < rows).any():
             raise InputError(
                 f"{self._name} is marked as an upper triangle but has pixels below the diagonal. "
                 "Write it again with one triangle, or with storage mode 'square'."
             )
+
+    def _sum_repeats(self, rows: IntArray, cols: IntArray, values: FloatArray) -> Pixels:
+        """A pixel listed twice counts twice, as it does in cooler and in SciPy."""
         keys = rows * self._size + cols
-        if (np.diff(keys) <= 0).any() and (self._upper or len(np.unique(keys)) < len(keys)):
-            raise InputError(
-                f"{self._name} has repeated or unsorted pixels. "
-                "Write it again with each pixel once, in order."
-            )
+        if (keys[1:] > keys[:-1]).all():
+            return rows, cols, values
+        keys, place = np.unique(keys, return_inverse=True)
+        return keys // self._size, keys % self._size, np.bincount(place, values).astype(np.float64)

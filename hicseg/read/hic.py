@@ -22,6 +22,7 @@ _STRIP_ROWS = 1024
 
 def read_hic(path: Path, name: str, options: ReadOptions, resources: ExitStack) -> StoredSource:
     hictkpy = import_extra("hictkpy", "hic", ".hic files")
+    hictkpy.logging.setLevel("ERROR")  # It reports every allocation otherwise.
     with reporting_damage(name):
         offered = [int(size) for size in hictkpy.MultiResFile(str(path)).resolutions()]
         resolution = choose_resolution(offered, options.resolution, name)

@@ -4,7 +4,7 @@ import logging
 import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
@@ -55,7 +55,7 @@ def choose_regions(
     rank = {chrom: number for number, chrom in enumerate(source.chroms)}
     requests.sort(key=lambda request: (rank[request.chrom], request.start))
     chosen = []
-    for request, following in pairwise([*requests, None]):
+    for request, following in zip_longest(requests, requests[1:]):
         neighbour = following if following and following.chrom == request.chrom else None
         chosen.append(_region(source, request, neighbour))
     _check_names(chosen)

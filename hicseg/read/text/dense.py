@@ -1,0 +1,136 @@
+"""Dense text: bare, labelled (cworld, HOMER), n × (n+3) and n × (n+4)."""
+
+import logging
+from contextlib import ExitStack
+
+import numpy as np
+
+from hicseg.errors import InputError, UsageError
+from hicseg.read.bare import UNNAMED, bare_source
+from hicseg.read.bintable import BinTable
+from hicseg.read.options import ReadOptions
+from hicseg.read.source import Pixels
+from hicseg.read.stored import Storage, StoredSource, announce_mirroring, find_storage, select
+from hicseg.read.text.frame import Frame
+from hicseg.read.text.grid import Grid, scan_grid
+from hicseg.read.text.labels import interval_table, label_table, start_table
+from hicseg.read.text.margins import Margins, find_margins
+from hicseg.read.text.numbers import NumberParser, as_coordinates
+from hicseg.read.text.spool import CellSpool
+from hicseg.read.text.table import Table
+
+_log = logging.getLogger(__name__)
+
+
+def read_dense(table: Table, options: ReadOptions, resources: ExitStack) -> StoredSource:
+    name = table.name
+    spool = CellSpool(resources)
+    grid = scan_grid(table, spool)
+    margins = find_margins(grid, options.format)
+    frame = margins.frame
+    _place_values(grid, frame, table.numbers, spool)
+    located = _locate_rows(grid, margins, table.numbers, options)
+    col_table = _locate_columns(name, margins, located[0], options) if located else None
+    storage = Storage.FULL
+    if frame.is_square and col_table is None:
+        storage = find_storage(spool.read(range(frame.n_cols), range(frame.n_cols), None))
+    announce_mirroring(storage, name)
+    if located:
+        options.refuse_bins(name)
+        return StoredSource(name, located[1], spool, storage, located[0], col_table)
+    if options.format in ("cworld", "homer"):
+        raise UsageError(f"{name} has no labels like chr1:1-500 or chr1-0. Leave out --format.")
+    labelled = bool(frame.labels or margins.header)
+    if labelled:
+        level = logging.INFO if options.bins or options.resolution else logging.WARNING
+        _log.log(level, "%s: the row or column names are not used as coordinates.", name)
+    format = "labelled" if labelled else "dense"
+    return bare_source(name, format, spool, storage, (len(frame.rows), frame.n_cols), options)
+
+
+def _place_values(grid: Grid, frame: Frame, numbers: NumberParser, spool: CellSpool) -> None:
+    """Parse the cells that turned out not to be labels, and number all from the first value."""
+    rows: list[int] = []
+    cols: list[int] = []
+    cells: list[str] = []
+    for row in frame.rows.tolist():
+        held = grid.first_cells if row == grid.first else grid.leads[row]
+        cells += held[frame.labels :]
+        cols += range(frame.labels, len(held))
+        rows += [row] * (len(cells) - len(rows))
+    values = numbers.parse(cells, lambda at: int(grid.lines[rows[at]]))
+    numbers.finish()
+    spool.add(*select((np.array(rows), np.array(cols), values), values != 0))
+    numbering = np.full(len(grid.lines), -1)
+    numbering[frame.rows] = np.arange(len(frame.rows))
+
+    def place(pixels: Pixels) -> Pixels:
+        down = numbering[pixels[0]]
+        across = pixels[1] - frame.labels + frame.indents[down]
+        return select((down, across, pixels[2]), (down >= 0) & (across < frame.n_cols))
+
+    spool.renumber(place)
+
+
+def _locate_rows(
+    grid: Grid, margins: Margins, numbers: NumberParser, options: ReadOptions
+) -> tuple[BinTable, str] | None:
+    """The bins of the rows and the name of the format, if the file has coordinates."""
+    frame = margins.frame
+    columns = [grid.column(index, frame.rows) for index in range(frame.labels)]
+    if margins.chrom_column is not None:
+        chroms, *positions = columns[margins.chrom_column :][:3]
+        starts, ends = (
+            numbers.coordinates(cells, lambda at: int(grid.lines[frame.rows[at]]))
+            for cells in positions
+        )
+        format = "nx3" if frame.labels == 3 else "nx4"
+        return interval_table(chroms, starts, ends, grid.name), format
+    candidates = columns[::-1]
+    if len(columns) == 2:
+        candidates.append([f"{chrom}:{start}" for chrom, start in zip(*columns, strict=True)])
+    if frame.is_square:
+        candidates.append(margins.header)
+    for labels in candidates:
+        if located := _read_labels(labels, grid.name, options):
+            return located
+    return None
+
+
+def _read_labels(labels: list[str], name: str, options: ReadOptions) -> tuple[BinTable, str] | None:
+    if located := label_table(labels, name):
+        return located
+    # Bare positions are coordinates only for a user who asks for coordinates.
+    starts = as_coordinates([label.removeprefix("X") for label in labels])
+    if options.bins or not (options.chrom or options.resolution) or np.isnan(starts).any():
+        return None
+    if (np.diff(starts) < 0).any():
+        raise UsageError(
+            f"{name}: the positions in its labels start again, as on a new chromosome. "
+            "Give its bins with --bins."
+        )
+    table = start_table([options.chrom or UNNAMED] * len(labels), starts.astype(np.int64), name)
+    return None if table is None else (table, "labelled")
+
+
+def _locate_columns(
+    name: str, margins: Margins, rows: BinTable, options: ReadOptions
+) -> BinTable | None:
+    """The bins of the columns, if they are not those of the rows."""
+    frame = margins.frame
+    located = _read_labels(margins.header, name, options)
+    cols = located[0] if located else None
+    if frame.is_square and (cols is None or cols.same_as(rows) or _renamed_by_r(cols, rows)):
+        return None
+    if cols is None or cols.label(0) == rows.label(0):
+        raise InputError(
+            f"{name} has {len(frame.rows):,} rows and {frame.n_cols:,} columns, and their labels "
+            "do not match. Check whether it was cut short."
+        )
+    _log.warning("%s has other bins along its columns than along its rows.", name)
+    return cols
+
+
+def _renamed_by_r(cols: BinTable, rows: BinTable) -> bool:
+    """R puts an X before a column name that starts with a digit."""
+    return cols.label(0) == f"X{rows.label(0)}" and np.array_equal(cols.starts, rows.starts)

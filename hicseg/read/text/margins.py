@@ -1,0 +1,180 @@
+"""Which rows and columns of a dense text matrix are labels, even when they are numbers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from hicseg.arrays import IntArray
+from hicseg.errors import InputError, UsageError
+from hicseg.read.text.frame import Frame, fit_rectangle, fit_square
+from hicseg.read.text.grid import Grid
+from hicseg.read.text.numbers import as_coordinates, is_text
+from hicseg.read.text.table import MAX_LABEL_COLUMNS, trim
+
+_LABELLED = ("labelled", "cworld", "homer")
+_NEVER_BY_CHANCE = 8
+"""This many rising whole numbers are labels, even with gaps."""
+
+
+@dataclass(frozen=True, eq=False)
+class Margins:
+    frame: Frame
+    header: list[str]
+    """One name per column of values; empty if there is no header."""
+    chrom_column: int | None = None
+    """Where the columns chrom, start and end begin."""
+
+
+def find_margins(grid: Grid, format: str | None) -> Margins:
+    body = np.flatnonzero(grid.filled > 1)
+    body = body[body > grid.first]
+    if format not in _LABELLED:
+        for index in range(MAX_LABEL_COLUMNS - 3):
+            rows = body if len(body) else np.array([grid.first])
+            if _holds_intervals(grid, index, rows, format):
+                return Margins(_fit_after_intervals(grid, index, rows), [], index)
+    if format in ("nx3", "nx4"):
+        raise UsageError(
+            f"{grid.name} does not begin with the columns chrom, start and end. Leave out --format."
+        )
+    frame = _fit_after_labels(grid, body, format)
+    header = trim(grid.first_cells) if frame.rows[0] > grid.first else grid.heading
+    fits = frame.n_cols <= len(header) <= frame.n_cols + frame.labels
+    return Margins(frame, header[-frame.n_cols :] if fits else [])
+
+
+def counts_up(cells: Sequence[str]) -> bool:
+    """Whether the cells look like bin numbers or positions."""
+    values = as_coordinates(cells)
+    if len(values) < 3 or np.isnan(values).any():
+        return False
+    steps = np.diff(values)
+    if steps[0] > 0 and (steps == steps[0]).all():
+        return True
+    # Bins may be missing, and positions start again on each chromosome.
+    even = np.count_nonzero(steps == np.median(steps)) >= _NEVER_BY_CHANCE // 2
+    rising = (steps > 0).all() and len(values) >= _NEVER_BY_CHANCE
+    return bool(rising or (even and steps.all() and np.mean(steps == np.median(steps)) > 0.7))
+
+
+def _is_words(cells: Sequence[str]) -> bool:
+    """A stray word among numbers is a fault to report, not a label."""
+    return 2 * sum(map(is_text, cells)) > len(cells)
+
+
+def _holds_intervals(grid: Grid, index: int, rows: IntArray, format: str | None) -> bool:
+    chroms = grid.column(index, rows)
+    starts, ends = (as_coordinates(grid.column(index + shift, rows)) for shift in (1, 2))
+    if np.mean(ends > starts) < 0.75 or not all(chroms):
+        return False
+    same = np.array(chroms[1:]) == np.array(chroms[:-1])
+    ordered = (starts[1:] >= ends[:-1] - 1)[same]
+    named = any(map(is_text, chroms))
+    if named and same.any():
+        # Sliding or shuffled bins count too, so that they are reported.
+        return _is_words(chroms) or bool(ordered.mean() > 0.5)
+    if not (same.any() and ordered.mean() > 0.9) and (starts[1:] > 1).any():
+        return False
+    sure = format in ("nx3", "nx4") or (format is None and same.sum() >= _NEVER_BY_CHANCE // 2)
+    tops = (0, grid.first + 1)
+    return sure or any(fit_square(grid, top, index + size) for top in tops for size in (3, 4))
+
+
+def _fit_after_intervals(grid: Grid, index: int, body: IntArray) -> Frame:
+    first = trim(grid.first_cells)
+    is_header = np.isnan(as_coordinates(first[index + 1 : index + 3])).all()
+    numbered = counts_up(first[1:]) and first[index : index + 1] != grid.column(index, body[:1])
+    top = grid.first + 1 if is_header or numbered else grid.first
+    labels = index + 3
+    extra = grid.column(labels, body)
+    choices = [labels + 1] if _is_words(extra) else [labels]
+    steps = np.diff(as_coordinates(extra))
+    if counts_up(extra) or (len(steps) and np.mean(steps == 1) >= 0.5):
+        choices.append(labels + 1)
+    for choice in choices:
+        if frame := fit_square(grid, top, choice):
+            return frame
+    frame = fit_rectangle(grid, top, choices[0])
+    raise InputError(
+        f"{grid.name} has {len(frame.rows):,} rows but {frame.n_cols:,} columns of values after "
+        "chrom, start and end. It needs one column per row: check whether it was cut short."
+    )
+
+
+def _fit_after_labels(grid: Grid, body: IntArray, format: str | None) -> Frame:
+    first = trim(grid.first_cells)
+    columns = [grid.column(index, body) for index in range(MAX_LABEL_COLUMNS)]
+    sure = max((at + 1 for at, column in enumerate(columns) if _is_words(column)), default=0)
+    if format in _LABELLED or _heading_skips_a_column(grid):
+        sure = max(sure, 1)
+    likely = sure
+    while likely < min(sure + 2, MAX_LABEL_COLUMNS) and counts_up(columns[likely]):
+        likely += 1
+
+    has_header = counts_up(first[likely:]) or counts_up(first)
+    corner = first[sure:likely] if has_header else []
+    if has_header and not corner and not sure:
+        # Too few rows to see the row names count up, but the corner is there.
+        corner = first[:1] if np.isnan(as_coordinates(first[:1])).all() else []
+    surely_header = np.isnan(as_coordinates(corner)).any() or _repeats_row_names(first, columns[0])
+    if format in _LABELLED and not has_header and len(grid.heading) < len(first) - likely:
+        surely_header = not is_text(first[0]) or counts_up(first[1:])
+    if surely_header:
+        sure = likely = max(likely, 1)
+    elif not has_header:
+        everyone = np.append(grid.first, body)
+        while likely > sure and not counts_up(grid.column(likely - 1, everyone)):
+            likely -= 1
+    below = grid.first + 1
+    most = below if has_header or surely_header else 0, likely
+    least = below if surely_header else 0, sure
+    return _choose_reading(grid, least, most, format)
+
+
+def _heading_skips_a_column(grid: Grid) -> bool:
+    """R leaves the header one cell short, and pandas leaves its corner empty."""
+    heading, width = grid.heading, int(grid.filled.max())
+    if len(heading) < 3:
+        return False
+    if not heading[0]:
+        return width <= len(heading) <= grid.widths.max()
+    # A title can have any number of words, but column names look alike.
+    return len(heading) == width - 1 and len({name.rstrip("0123456789") for name in heading}) == 1
+
+
+def _repeats_row_names(first: Sequence[str], names: Sequence[str]) -> bool:
+    """A header of distinct numbers, in any order, that is one cell short or has no corner."""
+    if len(set(names)) < max(len(names), 2) or np.isnan(as_coordinates(names)).any():
+        return False
+    in_order = (np.diff(as_coordinates(names)) > 0).all()
+    return first == names or (first == ["", *names] and bool(in_order))
+
+
+def _choose_reading(
+    grid: Grid, least: tuple[int, int], most: tuple[int, int], format: str | None
+) -> Frame:
+    """Choose between the fewest and the most labels, each given as (first row, label columns)."""
+    stripped = fit_square(grid, *most)
+    plain = stripped if least == most else fit_square(grid, *least)
+    if format == "dense" and plain:
+        return plain
+    if stripped and not (plain and least[0] != most[0] and least[1] != most[1]):
+        return stripped
+    if plain and format in _LABELLED:
+        return stripped or fit_rectangle(grid, *most)
+    if plain:
+        where = "row" if least[0] != most[0] else "column"
+        raise UsageError(
+            f"{grid.name}: its first {where} counts upwards, so it may hold bin numbers or values. "
+            "Add --format labelled if the first row and column are labels, or --format dense if "
+            "every number is a value."
+        )
+    for top in (most[0], least[0]):
+        for labels in range(most[1], least[1] - 1, -1):
+            if (top == most[0] or format == "dense") and (frame := fit_square(grid, top, labels)):
+                return frame
+    indented = not any(lead[0] for lead in grid.leads)
+    if indented and (frame := fit_square(grid, most[0], max(most[1], 1))):
+        return frame
+    return fit_rectangle(grid, *(least if format == "dense" else most))

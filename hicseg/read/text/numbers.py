@@ -1,0 +1,168 @@
+"""Cells of text as numbers, correctly rounded, with either decimal mark."""
+
+import re
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from hicseg.arrays import FloatArray, IntArray
+from hicseg.errors import InputError
+from hicseg.read.bintable import MAX_COORDINATE
+
+_MISSING = frozenset({"", "na", "n/a", "#n/a", "<na>", "nan", "-nan", "null", "none"})
+_AS_NAN = {spelling: "nan" for word in _MISSING for spelling in (word, word.upper())}
+_NUMBER = re.compile(r"[-+−]?((\d+(?:[.,]\d{3})*[.,]?\d*|[.,]\d+)(e[-+]?\d+)?|inf(inity)?)", re.I)
+_GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
+_ZERO = re.compile(r"\t0([.,]0+)?([eE]\+0+)?\t")
+_LONG_ROW = 1024
+_LONGEST_NUMBER = 400
+
+
+def is_text(cell: str) -> bool:
+    """Neither a number nor a missing value."""
+    cell = cell.strip()
+    if len(cell) > _LONGEST_NUMBER:
+        return True
+    return not (_NUMBER.fullmatch(cell) and not cell.endswith(",")) and cell.lower() not in _MISSING
+
+
+def as_coordinates(cells: Sequence[str]) -> FloatArray:
+    """Each cell as a position, such as 40000, 4e+04 or 40,000; NaN if it is none."""
+    try:
+        values = np.fromiter(map(float, cells), np.float64, len(cells))
+    except ValueError:
+        values = np.array([_as_coordinate(cell.strip()) for cell in cells], dtype=np.float64)
+    whole = (values >= 0) & (values < MAX_COORDINATE) & (values == np.floor(values))
+    return np.where(whole, values, np.nan)
+
+
+def _as_coordinate(cell: str) -> float:
+    for mark, grouped in _GROUPED.items():
+        if grouped.fullmatch(cell):
+            return float(cell.replace(mark, ""))
+    try:
+        return float(cell.replace(",", "."))
+    except ValueError:
+        return np.nan
+
+
+class NumberParser:
+    """Parses one file's values, and remembers what they show about its decimal mark."""
+
+    def __init__(self, name: str, separator: str) -> None:
+        self._name = name
+        # Semicolons come with the locales where 1,234 is a fraction and 1.234 may not be.
+        self._doubted = "." if separator == ";" else ","
+        self._doubt: tuple[int, str] | None = None
+        self._proven = False
+        self._marks: dict[str, int] = {}
+
+    @property
+    def points_may_group(self) -> bool:
+        """Whether 40.000 is a whole number here."""
+        return self._doubted == "."
+
+    def parse(self, cells: Sequence[str], line_of: Callable[[int], int]) -> FloatArray:
+        """NaN for a missing cell. `line_of` gives the line of a cell, by its index."""
+        text = "\t".join(cells)
+        self._note_marks(text, cells, line_of)
+        plain = text.replace(",", ".").split("\t") if "," in text else cells
+        try:
+            if "_" in text:
+                raise ValueError("Python reads 1_0 as ten")
+            values = np.fromiter(map(float, map(_AS_NAN.get, plain, plain)), np.float64, len(cells))
+        except ValueError:
+            values = np.array([self._one(cell, line_of(at)) for at, cell in enumerate(cells)])
+        if np.isinf(values).any():
+            raise InputError(
+                f"{self._name}, line {line_of(int(np.isinf(values).argmax()))}: a value is "
+                "infinite. Replace infinities with NA."
+            )
+        return values
+
+    def parse_row(self, text: str, line: int) -> tuple[IntArray, FloatArray, int]:
+        """Columns and values of a tab-separated row's non-zero cells, and its number of cells."""
+        skipped = _skip_zeros(text) if len(text) > _LONG_ROW and text.isascii() else None
+        if skipped is None:
+            cells = text.split("\t")
+            skipped = np.arange(len(cells)), cells, len(cells)
+        cols, cells, count = skipped
+        values = self.parse(cells, lambda _: line)
+        return cols[values != 0], values[values != 0], count
+
+    def coordinates(self, cells: Sequence[str], line_of: Callable[[int], int]) -> IntArray:
+        if self.points_may_group:
+            cells = [c.replace(".", "") if _GROUPED["."].fullmatch(c) else c for c in cells]
+        values = as_coordinates(cells)
+        if np.isnan(values).any():
+            at = int(np.isnan(values).argmax())
+            raise InputError(
+                f"{self._name}, line {line_of(at)}: {cells[at][:40]!r} is not a position or a bin "
+                "number. Write a whole number, 0 or more."
+            )
+        return values.astype(np.int64)
+
+    def finish(self) -> None:
+        """Call after the last value: refuses a file whose decimal mark stayed in doubt."""
+        if len(self._marks) > 1:
+            raise InputError(
+                f"{self._name} has numbers with a point (line {self._marks['.']}) and with a comma "
+                f"(line {self._marks[',']}). Save it with one decimal mark and no digit grouping."
+            )
+        if self._doubt and not self._proven:
+            line, cell = self._doubt
+            raise InputError(
+                f"{self._name}, line {line}: {cell!r} may be a fraction or a number of thousands. "
+                "Save the file with tabs, decimal points and no digit grouping."
+            )
+
+    def _note_marks(self, text: str, cells: Sequence[str], line_of: Callable[[int], int]) -> None:
+        for mark in ".,":
+            if mark not in self._marks and mark in text:
+                self._marks[mark] = line_of(text.count("\t", 0, text.index(mark)))
+        if self._proven or self._doubted not in text:
+            return
+        for at, cell in enumerate(cells):
+            if self._doubted in cell:
+                if not _GROUPED[self._doubted].fullmatch(cell.strip()):
+                    self._proven = True
+                    return
+                self._doubt = self._doubt or (line_of(at), cell)
+
+    def _one(self, cell: str, line: int) -> float:
+        cell = cell.strip()
+        if cell.lower() in _MISSING:
+            return np.nan
+        remedy = "Correct it, or write NA."
+        if not is_text(cell):
+            if cell.count(",") + cell.count(".") < 2:
+                return float(cell.replace(",", ".").replace("−", "-"))
+            remedy = "Save the file without digit grouping."
+        raise InputError(f"{self._name}, line {line}: {cell[:40]!r} is not a number. {remedy}")
+
+
+def _skip_zeros(text: str) -> tuple[IntArray, list[str], int] | None:
+    """The columns and text of a row's other cells, and its length, if most cells are zeros.
+
+    A whole-genome row is nearly all zeros, and finding them as bytes is far faster than parsing.
+    """
+    text = f"\t{text}\t"
+    found = _ZERO.search(text)
+    if found is None:
+        return None
+    zero = found[0].encode()
+    raw = np.frombuffer(text.encode() + bytes(len(zero)), np.uint8)
+    size = len(text) - 1
+    other = np.zeros(size, dtype=np.bool_)
+    for shift in range(1, len(zero)):
+        other |= raw[shift : size + shift] != zero[shift]
+    tabs = raw[:size] == ord("\t")
+    starts = np.flatnonzero(other & tabs)
+    count = int(np.count_nonzero(tabs))
+    if 4 * len(starts) > count:
+        return None
+    cells = [text[at + 1 : text.index("\t", at + 1)] for at in starts.tolist()]
+    # Whatever lies before a cell, other than the cells already cut out, is zeros of one length.
+    lengths = np.array([len(cell) + 1 for cell in cells], dtype=np.int64)
+    zeros_before = (starts - (np.cumsum(lengths) - lengths)) // (len(zero) - 1)
+    return zeros_before + np.arange(len(cells)), cells, count

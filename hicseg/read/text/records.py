@@ -1,0 +1,103 @@
+"""Text with one pixel per line, parsed in blocks of columns."""
+
+import csv
+import io
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+import numpy as np
+
+from hicseg.arrays import FloatArray, IntArray
+from hicseg.errors import InputError
+from hicseg.read.bintable import MAX_COORDINATE, BinTable
+from hicseg.read.stored import Storage, announce_mirroring, find_storage
+from hicseg.read.text.lines import Line
+from hicseg.read.text.spool import CellSpool
+from hicseg.read.text.table import Table
+
+_BLOCK_LINES = 1 << 17
+
+
+class Block:
+    """Some lines of a table, each with `width` cells."""
+
+    def __init__(self, table: Table, lines: Sequence[Line], width: int, verbatim: Sequence[int]):
+        import pandas as pd  # Imported here, because it would slow every start.
+
+        self._numbers, self._lines = table.numbers, lines
+        rows = [row for _, row in lines]
+        for at, row in enumerate(rows):
+            if row.count("\t") != width - 1:
+                rows[at] = _without_padding(table.name, lines[at], width)
+        # Values stay text: before version 3, pandas does not round them correctly by default.
+        self._frame = pd.read_csv(
+            io.StringIO("\n".join(rows).replace("\0", "?")),
+            sep="\t",
+            header=None,
+            dtype=object if self._numbers.points_may_group else dict.fromkeys(verbatim, object),
+            na_filter=False,
+            quoting=csv.QUOTE_NONE,
+            low_memory=False,
+        )
+
+    def line_of(self, index: int) -> int:
+        return self._lines[index][0]
+
+    def names(self, column: int) -> tuple[IntArray, list[str]]:
+        """A code for each line, and the name behind each code."""
+        codes, names = self._frame[column].factorize()
+        return codes, [name.strip() for name in names]
+
+    def coordinates(self, column: int) -> IntArray:
+        cells = self._frame[column].to_numpy()
+        if cells.dtype.kind == "i" and 0 <= cells.min() <= cells.max() < MAX_COORDINATE:
+            return np.asarray(cells, dtype=np.int64)
+        return self._numbers.coordinates(list(map(str, cells.tolist())), self.line_of)
+
+    def values(self, column: int) -> FloatArray:
+        return self._numbers.parse(self._frame[column].tolist(), self.line_of)
+
+
+def read_blocks(
+    table: Table, width: int, verbatim: Sequence[int], *, skip: int = 0
+) -> Iterator[Block]:
+    """`verbatim` are the columns that stay text; `skip` counts header rows made of numbers."""
+    lines = islice((line for line in table.rows if line[1].strip()), skip, None)
+    while block := list(islice(lines, _BLOCK_LINES)):
+        yield Block(table, block, width, verbatim)
+    table.numbers.finish()
+
+
+def _without_padding(name: str, line: Line, width: int) -> str:
+    cells = line[1].split("\t")
+    if len(cells) < width or any(map(str.strip, cells[width:])):
+        raise InputError(
+            f"{name}, line {line[0]}: {len(cells)} cells, where other rows have {width}. "
+            "Repair the row, or copy the file again if it was cut short."
+        )
+    return "\t".join(cells[:width])
+
+
+def settle_storage(spool: CellSpool, table: BinTable, name: str) -> Storage:
+    """Which cells of a pixel list stand for their mirror image too. Refuses repeated pixels."""
+    size = len(table)
+    storage = find_storage(spool.read(range(size), range(size), None))
+    off_diagonal = paired = False
+    for rows, cols, _ in spool.whole_rows(size):
+        keys = np.sort(rows * size + cols)
+        repeated = keys[1:][keys[1:] == keys[:-1]]
+        if len(repeated):
+            row, col = divmod(int(repeated[0]), size)
+            raise InputError(
+                f"{name} lists the pixel {table.label(row)} × {table.label(col)} more than once. "
+                "Sum the repeats; if they come from several chromosomes, split the file."
+            )
+        if storage is Storage.FULL and not paired:
+            # A full Hi-C map has mirror pairs next to its diagonal, so within one chunk.
+            mirrors = (cols * size + rows)[rows != cols]
+            off_diagonal = off_diagonal or bool(len(mirrors))
+            paired = bool(np.isin(mirrors, keys).any())
+    if off_diagonal and not paired:
+        storage = Storage.EITHER
+    announce_mirroring(storage, name)
+    return storage

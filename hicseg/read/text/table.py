@@ -1,0 +1,136 @@
+"""Lines as rows of cells: the separator, quotes, titles and a header of words."""
+
+import csv
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain
+from statistics import median_low
+
+from hicseg.errors import InputError
+from hicseg.read.stream import Stream
+from hicseg.read.text.lines import Line, read_lines
+from hicseg.read.text.numbers import NumberParser, is_text
+
+MAX_LABEL_COLUMNS = 6
+
+_SEPARATORS = "\t;, |"
+_SAMPLE_LINES = 100
+_SAMPLE_CHARACTERS = 1 << 24
+_SNIFFED_CHARACTERS = 600
+_SNIFFED_CELLS = 40
+_SINGLE_QUOTED = re.compile(r"(?<![^\t]) *'([^'\t]*)' *(?![^\t])")
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    heading: list[str]
+    """The last line of words above the numbers, be it a header or a title; may be empty."""
+    sample: list[list[str]]
+    """The leading cells of the first rows."""
+    first_width: int
+    """The number of cells in the first row, empty ones included."""
+    rows: Iterator[Line]
+    """All rows below the heading, tab-separated and unquoted. Can be read once."""
+    numbers: NumberParser
+
+
+def read_table(stream: Stream, *, find_heading: bool = True) -> Table:
+    name = stream.name
+    lines = read_lines(stream)
+    head = _take_sample(lines)
+    if not head:
+        raise InputError(f"{name} holds nothing but comments and blank lines. Check the file.")
+    sniffed = [line[:_SNIFFED_CHARACTERS] for _, line in head[len(head) // 2 :]]
+    separator = min(_SEPARATORS, key=lambda separator: _misfit(sniffed, separator))
+    rows = ((number, _as_tabs(line, separator, name, number)) for number, line in lines)
+    head = [(number, _as_tabs(line, separator, name, number)) for number, line in head]
+    sample = [trim(row.split("\t", _SNIFFED_CELLS)[:_SNIFFED_CELLS]) for _, row in head]
+    top = _count_heading_rows(sample) if find_heading else 0
+    if not any(sample[top:]):
+        raise InputError(
+            f"{name} has no rows of numbers (line {head[0][0]} begins {head[0][1][:40]!r}). "
+            "Check that it is a contact matrix."
+        )
+    heading = trim(head[top - 1][1].split("\t")) if top else []
+    first_width = head[top][1].count("\t") + 1
+    numbers = NumberParser(name, separator)
+    return Table(name, heading, sample[top:], first_width, chain(head[top:], rows), numbers)
+
+
+def trim(cells: Sequence[str]) -> list[str]:
+    """Without the spaces around each cell, and without empty cells at the end."""
+    trimmed = [cell.strip() for cell in cells]
+    while trimmed and not trimmed[-1]:
+        trimmed.pop()
+    return trimmed
+
+
+def _take_sample(lines: Iterator[Line]) -> list[Line]:
+    sample, size = [], 0
+    for line in lines:
+        sample.append(line)
+        size += len(line[1])
+        if len(sample) == _SAMPLE_LINES or size > _SAMPLE_CHARACTERS:
+            break
+    return sample
+
+
+def _split(line: str, separator: str) -> list[str]:
+    if '"' not in line:
+        return line.split(None if separator == " " else separator)
+    if separator == " ":
+        line = line.strip().replace("\t", " ")
+    return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+
+
+def _misfit(lines: Sequence[str], separator: str) -> int:
+    """The right separator leaves the fewest cells that are not numbers."""
+    misfit = 0
+    for line in lines:
+        cells = trim(_split(line.replace("\0", "?"), separator))
+        words = sum(map(is_text, cells))
+        misfit += words if len(cells) > 1 else 1 + MAX_LABEL_COLUMNS * words
+    return misfit
+
+
+def _as_tabs(line: str, separator: str, name: str, number: int) -> str:
+    if '"' in line:
+        try:
+            cells = _split(line, separator)
+        except csv.Error as error:
+            raise InputError(f"{name}, line {number}: {error}. Check its quotes.") from error
+        line = "\t".join(cell.strip("\t") for cell in cells)
+        if line.count("\t") >= max(len(cells), 1):
+            raise InputError(f"{name}, line {number}: a quoted cell holds a tab. Remove it.")
+    elif separator == " ":
+        line = "\t".join(line.split())
+    elif separator != "\t":
+        if "\t" in line:
+            line = separator.join(
+                cell.strip().replace("\t", "\v") for cell in line.split(separator)
+            )
+        line = line.replace(separator, "\t")
+    return _SINGLE_QUOTED.sub(r"\1", line) if "'" in line else line
+
+
+def _count_heading_rows(sample: Sequence[Sequence[str]]) -> int:
+    """The rows down to the last title or header that is made of words."""
+    body = [row for row in sample[len(sample) // 2 :] if len(row) > 1] or [[]]
+    labels = median_low(map(_count_label_columns, body))
+    top = 0
+    for index, row in enumerate(sample):
+        cells = [cell for cell in row[labels:] if cell]
+        words = sum(map(is_text, cells))
+        following = next((len(below) for below in sample[index + 1 :] if below), 0)
+        if words and (2 * words > len(cells) or len(row) < following - 1):
+            top = index + 1
+        elif cells:
+            break
+    return top
+
+
+def _count_label_columns(row: Sequence[str]) -> int:
+    lead = row[: min(MAX_LABEL_COLUMNS, len(row) - 1)]
+    return max((index + 1 for index, cell in enumerate(lead) if is_text(cell)), default=0)
