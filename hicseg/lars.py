@@ -84,11 +84,16 @@ class LarsPath:
             elif steps.lambdas[step] > lam:
                 active[cell] = int(step)
         chosen = np.array([active[cell] for cell in sorted(active)], dtype=np.int64)
-        rows, cols, signs = steps.rows[chosen], steps.cols[chosen], steps.signs[chosen]
-        heights, widths = self.shape[0] - rows, self.shape[1] - cols
-        gram = np.minimum.outer(heights, heights) * np.minimum.outer(widths, widths)
-        coefs = np.linalg.solve(gram.astype(np.float64), self._sums[chosen] - lam * signs)
-        return rows, cols, np.asarray(coefs, dtype=np.float64)
+        while True:
+            rows, cols, signs = steps.rows[chosen], steps.cols[chosen], steps.signs[chosen]
+            heights, widths = self.shape[0] - rows, self.shape[1] - cols
+            gram = np.minimum.outer(heights, heights) * np.minimum.outer(widths, widths)
+            coefs = np.linalg.solve(gram.astype(np.float64), self._sums[chosen] - lam * signs)
+            # Among ties an active coefficient can be 0, which rounding turns into either sign.
+            nonzero = coefs * signs > 0
+            if nonzero.all():
+                return rows, cols, np.asarray(coefs, dtype=np.float64)
+            chosen = chosen[nonzero]
 
     def fitted(self, lam: float | None = None) -> FloatArray:
         """Û = T B T' at λ, by default the last one."""

@@ -1,11 +1,12 @@
 """What a fit gives: score tracks, block means, and the segmentation at one threshold."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from hicseg.arrays import BoolArray, FloatArray, IntArray
-from hicseg.genome import Region
+from hicseg.genome import Bins, Region
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +62,8 @@ class Scores:
     """In bins; None for a whole-matrix fit."""
     note: str = ""
     """Why there can be no boundary, if that is so."""
+    settings: Mapping[str, str | int | None] = field(default_factory=dict)
+    """The values chosen for this matrix where a setting was left to its default, or clamped."""
 
     @property
     def symmetric(self) -> bool:
@@ -85,13 +88,17 @@ class Segmentation:
         """The first column of each new segment, 0-based, without 0."""
         return self.blocks.col_edges[1:-1]
 
+    def at(self, rows: IntArray, cols: IntArray) -> FloatArray:
+        """Û at the cells (rows, cols), which broadcast; NaN if masked or beyond the window."""
+        hidden = self.scores.row_track.masked[rows] | self.scores.col_track.masked[cols]
+        if self.scores.window is not None:
+            hidden |= np.abs(rows - cols) >= self.scores.window
+        return np.where(hidden, np.nan, self.blocks.at(rows, cols))
+
     def fitted(self) -> FloatArray:
-        """Û in the input's shape; NaN in masked bins and beyond the window."""
-        row_masked, col_masked = self.scores.row_track.masked, self.scores.col_track.masked
-        fitted = self.blocks.at(np.arange(len(row_masked))[:, None], np.arange(len(col_masked)))
-        fitted[row_masked] = np.nan
-        fitted[:, col_masked] = np.nan
-        return fitted
+        """Û in the input's shape."""
+        n_rows, n_cols = self.blocks.row_edges[-1], self.blocks.col_edges[-1]
+        return self.at(np.arange(n_rows)[:, None], np.arange(n_cols))
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,3 +107,22 @@ class RegionResult:
 
     region: Region
     segmentation: Segmentation
+
+
+@dataclass(frozen=True, eq=False)
+class RegionScores:
+    """What the scores file holds for one region."""
+
+    region: Region
+    fingerprint: str
+    """Of the values, to tell whether the scores belong to a matrix."""
+    scores: Scores | None
+    skipped: str = ""
+    """Why there are no scores."""
+
+
+def axes(region: Region, scores: Scores) -> list[tuple[str, Bins, Track]]:
+    """Each distinct axis: its name in the output files, its bins and its scores."""
+    if scores.symmetric:
+        return [("both", region.rows, scores.row_track)]
+    return [("row", region.rows, scores.row_track), ("col", region.cols, scores.col_track)]
