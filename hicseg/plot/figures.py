@@ -1,0 +1,105 @@
+"""From scenes to matplotlib figures and to PNG, PDF and SVG files."""
+
+import logging
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from matplotlib import style
+from matplotlib.backends.backend_pdf import PdfPages
+from matplotlib.figure import Figure
+
+from hicseg.plot.scene import Scene
+from hicseg.plot.sheet import FONT, Drawing, Sheet
+from hicseg.plot.square import fitted_map, paired_maps, split_map
+from hicseg.plot.strip import strip_map
+from hicseg.plot.thresholds import threshold_views
+from hicseg.read.source import Source
+
+logger = logging.getLogger(__name__)
+
+_DPI = 200
+_MOST_IN_A_GRID = 25
+_MOST_PIXELS = 20e6
+_STYLE = {
+    "font.family": FONT,
+    "font.size": 8.5,
+    "axes.linewidth": 0.6,
+    "xtick.major.width": 0.6,
+    "ytick.major.width": 0.6,
+    "legend.frameon": False,
+    "lines.solid_capstyle": "butt",
+    # Journals ask for TrueType rather than Type 3 fonts.
+    "pdf.fonttype": 42,
+    # With no dates either, the same result gives the same file.
+    "svg.hashsalt": "hicseg",
+}
+
+
+def make_figure(source: Source | None, scenes: Sequence[Scene], kind: str, title: str) -> Figure:
+    """The scenes in a grid. Only the kind `map` reads from `source`."""
+    drawings = [_choose_drawing(source, scene, kind, title) for scene in scenes]
+    drawings = drawings or [Drawing(5, 1.5, _draw_nothing)]
+    across = math.ceil(math.sqrt(len(drawings)))
+    lines = [drawings[first : first + across] for first in range(0, len(drawings), across)]
+    pitch = max(drawing.width for drawing in drawings)
+    heights = [max(drawing.height for drawing in line) for line in lines]
+    size = across * pitch, sum(heights)
+    with _house_style():
+        figure = Figure(size, dpi=min(_DPI, int(math.sqrt(_MOST_PIXELS / math.prod(size)))))
+        for number, line in enumerate(lines):
+            for place, drawing in enumerate(line):
+                drawing.draw(Sheet(figure, place * pitch, sum(heights[:number])))
+    return figure
+
+
+def save_figures(path: Path, source: Source, scenes: list[Scene], kind: str, title: str) -> None:
+    suffix = path.suffix.lower()
+    with _house_style():
+        if suffix == ".pdf":
+            with PdfPages(path, metadata={"CreationDate": None}) as pages:
+                for page in [[scene] for scene in scenes] or [[]]:
+                    pages.savefig(make_figure(source, page, kind, title))
+        else:
+            figure = make_figure(source, _largest(scenes), kind, title)
+            figure.savefig(path, metadata={"Date": None} if suffix == ".svg" else None)
+
+
+def _choose_drawing(source: Source | None, scene: Scene, kind: str, title: str) -> Drawing:
+    if kind == "thresholds":
+        return threshold_views(scene, title)
+    if kind == "fit":
+        source = None
+    if scene.strip_depth:
+        return strip_map(source, scene, scene.strip_depth, title)
+    if source is None:
+        return fitted_map(scene, title)
+    return (split_map if scene.symmetric else paired_maps)(source, scene, title)
+
+
+def _largest(scenes: list[Scene]) -> list[Scene]:
+    by_size = sorted(scenes, key=lambda scene: -sum(scene.region.shape))
+    left_out = by_size[_MOST_IN_A_GRID:]
+    if left_out:
+        names = ", ".join(scene.name for scene in left_out[:5]) + ", …" * (len(left_out) > 5)
+        logger.warning(
+            "The picture shows the %d largest regions and leaves out %d (%s). "
+            "A .pdf or .html file holds them all.",
+            _MOST_IN_A_GRID,
+            len(left_out),
+            names,
+        )
+    shown = set(by_size[:_MOST_IN_A_GRID])
+    return [scene for scene in scenes if scene in shown]
+
+
+def _draw_nothing(sheet: Sheet) -> None:
+    sheet.figure.text(0.5, 0.5, "No region was segmented.", ha="center", va="center")
+
+
+@contextmanager
+def _house_style() -> Iterator[None]:
+    """Independent of the user's matplotlibrc, which may ask for TeX or another layout."""
+    with style.context(["default", _STYLE]):
+        yield

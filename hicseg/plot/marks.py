@@ -1,0 +1,85 @@
+"""What is drawn over and beside a map: domain outlines, score tracks and their key."""
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.lines import Line2D
+
+from hicseg.arrays import FloatArray, IntArray
+from hicseg.plot.colours import INK, OVERLAY, THRESHOLD, TRACK
+from hicseg.plot.scene import Scene, Side
+
+_MOST_STEPS = 2000
+_OVERLAY_LANE = (-0.24, -0.05)
+
+
+def line_width(count: int, inches: float) -> float:
+    """Thinner as `count` lines crowd a length, so that they do not hide the map."""
+    return float(np.clip(8 * inches / max(count, 1), 0.15, 0.8))
+
+
+def outline(edges: IntArray) -> tuple[FloatArray, FloatArray]:
+    """The (y, x) path around the upper halves of the diagonal blocks between `edges`."""
+    doubled = np.repeat(edges, 2).astype(np.float64)
+    return doubled[:-1], doubled[1:]
+
+
+def own_edges(side: Side) -> IntArray:
+    start, end = side.filled_span
+    return np.concatenate([[start], side.boundaries, [end]])
+
+
+def draw_track(
+    axes: Axes, scene: Scene, side: Side, span: tuple[float, float], *, upright: bool = False
+) -> None:
+    """The scores of `side` over `span`, with the threshold, the boundaries and the overlay."""
+
+    def oriented(along: object, across: object) -> tuple[FloatArray, FloatArray]:
+        pair = np.asarray(along, dtype=np.float64), np.asarray(across, dtype=np.float64)
+        return (pair[1], pair[0]) if upright else pair
+
+    bins, thresh = side.whole, scene.segmentation.thresh
+    inside = np.flatnonzero((bins.ends > span[0]) & (bins.starts < span[1]))
+    if len(inside):
+        # Runs of bins are drawn at their highest score, so that no peak is lost.
+        firsts = np.arange(0, len(inside), -(-len(inside) // _MOST_STEPS))
+        heights = np.maximum.reduceat(np.nan_to_num(side.track.scores[inside]), firsts)
+        edges = np.append(bins.starts[inside[firsts]], bins.ends[inside[-1]])
+        steps = oriented(np.repeat(edges, 2), np.concatenate([[0], np.repeat(heights, 2), [0]]))
+        axes.add_collection(PolyCollection([np.column_stack(steps)], color=TRACK, lw=0.3))
+    axes.plot(*oriented(span, [thresh, thresh]), color=THRESHOLD, lw=0.8, ls="--", gid="threshold")
+
+    chosen = (span[0] <= side.boundaries) & (side.boundaries <= span[1])
+    peaks = oriented(side.boundaries[chosen], side.track.scores[side.change_points[chosen]])
+    size = 2.8 if chosen.sum() < 200 else 1.4
+    axes.plot(*peaks, "o", color=INK, ms=size, mew=0, gid="boundaries")
+    lowest = 0.0
+    if side.overlay is not None:
+        others = side.overlay[(span[0] <= side.overlay) & (side.overlay <= span[1])]
+        ticks = oriented(np.repeat(others, 3), np.tile([*_OVERLAY_LANE, np.nan], len(others)))
+        axes.plot(*ticks, color=OVERLAY, lw=line_width(len(others), 10), gid="overlay")
+        lowest = _OVERLAY_LANE[0] - 0.05
+
+    along, across = (axes.yaxis, axes.xaxis) if upright else (axes.xaxis, axes.yaxis)
+    along.set_ticks([])
+    across.set_ticks([0, 1])
+    across.set_label_text("score")
+    axes.spines[["bottom", "right", "left" if upright else "top"]].set_visible(False)
+    axes.spines["top" if upright else "left"].set_bounds(0, 1)
+    if upright:
+        axes.xaxis.tick_top()
+        axes.xaxis.set_label_position("top")
+        axes.set(ylim=span[::-1], xlim=(lowest, 1.08))
+    else:
+        axes.set(xlim=span, ylim=(lowest, 1.08))
+
+
+def key_entries(scene: Scene) -> list[tuple[Artist, str]]:
+    entries: list[tuple[Artist, str]] = [
+        (Line2D([], [], color=INK, lw=0.8, marker="o", ms=2.8, mew=0), "boundaries"),
+        (Line2D([], [], color=THRESHOLD, lw=0.8, ls="--"), "threshold"),
+    ]
+    if scene.rows.overlay is not None or scene.cols.overlay is not None:
+        entries.append((Line2D([], [], color=OVERLAY, lw=1), scene.overlay_label))
+    return entries

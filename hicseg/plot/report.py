@@ -1,0 +1,100 @@
+"""One self-contained HTML page in which the threshold can be moved."""
+
+import base64
+import html
+import json
+import math
+import shlex
+import zlib
+from collections.abc import Sequence
+from importlib.resources import files
+from string import Template
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hicseg.plot import colours
+from hicseg.plot.raster import read_raster
+from hicseg.plot.scene import Scene, Side
+from hicseg.read.source import Source
+
+# Shared among the regions by length. A cell costs under one byte in the page.
+_CELLS_IN_A_PAGE = 8_000_000
+_MOST_CELLS_A_SIDE = 2000
+_LEAST_CELLS_A_SIDE = 32
+
+
+def render_report(
+    source: Source, scenes: Sequence[Scene], select_command: Sequence[str], title: str
+) -> str:
+    total = sum(sum(scene.region.shape) for scene in scenes)
+    data = {
+        "thresh": float(scenes[0].segmentation.thresh) if scenes else 1.0,
+        "command": shlex.join(select_command),
+        "hasCoordinates": source.has_coordinates,
+        "overlayLabel": scenes[0].overlay_label if scenes else "",
+        "regions": [
+            _describe_region(source, scene, _CELLS_IN_A_PAGE * sum(scene.region.shape) / total)
+            for scene in scenes
+        ],
+    }
+    shades = ("INK", "MUTED", "TRACK", "THRESHOLD", "OVERLAY")
+    page = Template(_asset("report.html")).substitute(
+        title=html.escape(title or "hicseg"),
+        colours=" ".join(f"--{name.lower()}: {getattr(colours, name)};" for name in shades),
+        style=_asset("report.css"),
+        # Without "<", no name can close the script element or open a comment in it.
+        data=json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"),
+        script="\n".join(map(_asset, ("region.js", "draw.js", "controls.js"))),
+    )
+    # A file name that is not UTF-8 brings lone surrogates into the title.
+    return page.encode("utf-8", "replace").decode("utf-8")
+
+
+def _describe_region(source: Source, scene: Scene, budget: float) -> dict[str, object]:
+    depth, length = scene.strip_depth, len(scene.rows.bins)
+    if depth:
+        cells = int(min(math.sqrt(budget * length / depth), budget / 2))
+    else:
+        cells = min(int(math.sqrt(budget * (1 + scene.symmetric))), _MOST_CELLS_A_SIDE)
+    raster = read_raster(source, scene, max(cells, _LEAST_CELLS_A_SIDE), depth)
+    scale = colours.choose_scale(raster.means)
+    levels = scale.levels(raster.means)
+    if scene.symmetric and not raster.banded:
+        levels = np.triu(levels)
+    return {
+        "name": scene.name,
+        "note": scene.segmentation.scores.note,
+        "depth": depth,
+        "rows": _describe_side(scene.rows, raster.row_cells),
+        "cols": None if scene.symmetric else _describe_side(scene.cols, raster.col_cells),
+        "levels": _pack(levels, "u1"),
+        "stride": levels.shape[1],
+        "palette": _pack(scale.palette(), "u1"),
+        "scale": {"low": scale.low, "high": scale.high, "log": scale.log},
+    }
+
+
+def _describe_side(side: Side, cell_of_bin: ArrayLike) -> dict[str, object]:
+    bins, candidates = side.bins, side.candidates
+    return {
+        "chrom": bins.chrom,
+        # Differences, since equal bins then compress to nothing.
+        "edgeSteps": _pack(np.diff(np.append(bins.starts, bins.ends[-1]), prepend=0), "<f8"),
+        "filledSpan": side.filled_span,
+        "binsPerCell": int(np.count_nonzero(np.asarray(cell_of_bin) == 0)),
+        "heights": _pack(np.rint(255 * np.nan_to_num(side.track.scores[side.shown])), "u1"),
+        # At full precision, so that the page selects exactly the bins that hicseg does.
+        "candidates": _pack(side.whole.starts[candidates], "<f8"),
+        "floors": _pack(side.track.floors[candidates], "<f8"),
+        "scores": _pack(side.track.scores[candidates], "<f8"),
+        "overlay": None if side.overlay is None else side.overlay.tolist(),
+    }
+
+
+def _pack(values: ArrayLike, dtype: str) -> str:
+    return base64.b64encode(zlib.compress(np.asarray(values).astype(dtype).tobytes())).decode()
+
+
+def _asset(name: str) -> str:
+    return files("hicseg.plot").joinpath(name).read_text(encoding="utf-8")

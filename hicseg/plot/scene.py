@@ -1,0 +1,164 @@
+"""What one picture shows: a result, the part of it in view, and another caller's boundaries."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hicseg.arrays import BoolArray, FloatArray, IntArray
+from hicseg.errors import UsageError
+from hicseg.genome import Bins, Region
+from hicseg.results import RegionResult, Segmentation, Track
+
+logger = logging.getLogger(__name__)
+
+# A view longer than this many windows would be a mostly empty square.
+_WINDOWS_IN_A_SQUARE = 2.5
+
+
+@dataclass(frozen=True, eq=False)
+class Side:
+    """The rows or the columns of a scene. Positions are in the bins' own coordinates."""
+
+    whole: Bins
+    shown: slice
+    track: Track
+    change_points: IntArray
+    overlay: IntArray | None
+
+    @property
+    def bins(self) -> Bins:
+        return self.whole.slice(self.shown.start, self.shown.stop)
+
+    @property
+    def span(self) -> tuple[int, int]:
+        return int(self.bins.starts[0]), int(self.bins.ends[-1])
+
+    @property
+    def filled_span(self) -> tuple[int, int]:
+        """Of the whole region, without the masked bins at either end."""
+        filled = ~self.track.masked
+        first, last = filled.argmax(), -1 - filled[::-1].argmax()
+        return int(self.whole.starts[first]), int(self.whole.ends[last])
+
+    @property
+    def masked(self) -> BoolArray:
+        return self.track.masked[self.shown]
+
+    @property
+    def boundaries(self) -> IntArray:
+        """Of the whole region, in view or not."""
+        return self.whole.starts[self.change_points]
+
+    @property
+    def candidates(self) -> IntArray:
+        """The bins that are a boundary at some threshold."""
+        return np.flatnonzero((self.track.floors < self.track.scores) & (self.track.scores > 0))
+
+    def in_view(self, positions: IntArray) -> BoolArray:
+        start, end = self.span
+        # The region's own end is in view: another caller's last domain may stop there.
+        last = end if self.shown.stop == len(self.whole) else end - 1
+        return (start <= positions) & (positions <= last)
+
+    def locate(self, positions: FloatArray) -> tuple[IntArray, BoolArray]:
+        """The bin in view under each position, and whether there is one."""
+        bins = self.bins
+        index = np.maximum(np.searchsorted(bins.starts, positions, side="right") - 1, 0)
+        return index, (bins.starts[index] <= positions) & (positions < bins.ends[index])
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    name: str
+    segmentation: Segmentation
+    rows: Side
+    cols: Side
+    has_coordinates: bool
+    overlay_label: str
+
+    @property
+    def on_diagonal(self) -> bool:
+        return self.rows.whole is self.cols.whole
+
+    @property
+    def symmetric(self) -> bool:
+        return self.on_diagonal and self.segmentation.scores.symmetric
+
+    @property
+    def region(self) -> Region:
+        """The part in view."""
+        rows = self.rows.bins
+        return Region(self.name, rows, rows if self.on_diagonal else self.cols.bins)
+
+    @property
+    def strip_depth(self) -> int | None:
+        """The diagonals to draw, if the fit is best seen as a strip along the diagonal."""
+        window = self.segmentation.scores.window
+        if window and self.symmetric and len(self.rows.bins) > _WINDOWS_IN_A_SQUARE * window:
+            return window
+        return None
+
+
+def build_scenes(
+    results: Sequence[RegionResult],
+    *,
+    has_coordinates: bool,
+    zoom: Bins | None = None,
+    overlay: Mapping[str, IntArray] | None = None,
+    overlay_label: str = "",
+) -> list[Scene]:
+    """One scene per result or, with `zoom`, that of the result holding most of it."""
+    scenes = []
+    for result in results:
+        region, fit = result.region, result.segmentation
+        if min(region.shape) > 0:
+            rows = _whole_side(region.rows, fit.scores.row_track, fit.rows, overlay)
+            cols = _whole_side(region.cols, fit.scores.col_track, fit.cols, overlay)
+            label = overlay_label or "other boundaries"
+            scenes.append(Scene(region.name, fit, rows, cols, has_coordinates, label))
+    if zoom is not None:
+        scenes = [_zoomed(scenes, zoom)]
+    sides = [side for scene in scenes for side in (scene.rows, scene.cols)]
+    if overlay and sides and all(side.overlay is None for side in sides):
+        logger.warning(
+            "The overlay is not drawn: it names %s, not %s. Check the chromosome names.",
+            next(iter(overlay)),
+            sides[0].whole.chrom,
+        )
+    return scenes
+
+
+def _whole_side(
+    bins: Bins, track: Track, change_points: IntArray, overlay: Mapping[str, IntArray] | None
+) -> Side:
+    others = None
+    if overlay is not None and bins.chrom in overlay:
+        others = np.unique(overlay[bins.chrom])
+        others = others[(bins.starts[0] <= others) & (others <= bins.ends[-1])]
+    return Side(bins, slice(0, len(bins)), track, change_points, others)
+
+
+def _zoomed(scenes: list[Scene], zoom: Bins) -> Scene:
+    def overlap(side: Side) -> IntArray:
+        bins = side.whole
+        if bins.chrom != zoom.chrom or not len(zoom):
+            return np.empty(0, dtype=np.int64)
+        return np.flatnonzero((bins.ends > zoom.starts[0]) & (bins.starts < zoom.ends[-1]))
+
+    def rank(scene: Scene) -> tuple[int, bool]:
+        return max(len(overlap(scene.rows)), len(overlap(scene.cols))), scene.on_diagonal
+
+    def narrowed(side: Side) -> Side:
+        inside = overlap(side)
+        if not len(inside):
+            return side
+        return replace(side, shown=slice(int(inside[0]), int(inside[-1]) + 1))
+
+    best = max(scenes, key=rank, default=None)
+    if best is None or not rank(best)[0]:
+        wanted = zoom.label if len(zoom) else zoom.chrom
+        example = f", such as {scenes[0].rows.whole.label}" if scenes else ""
+        raise UsageError(f"{wanted} was not segmented. Zoom into a region that was{example}.")
+    return replace(best, rows=narrowed(best.rows), cols=narrowed(best.cols))

@@ -1,0 +1,149 @@
+"""The parts that all figures share: placing axes in inches, headings, genomic axes, keys."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache
+
+from matplotlib import font_manager
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import ListedColormap, LogNorm, Normalize
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
+
+from hicseg.plot.colours import INK, MUTED, ColourScale
+from hicseg.plot.scene import Scene, Side
+
+FONT = "DejaVu Sans"
+LEFT = 0.85
+"""Inches from the edge of a drawing to its first axes."""
+HEAD = 0.85
+"""Inches above the first axes, for the heading and the key."""
+
+_LONGEST_NAME = 70
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """The part of a figure that one drawing fills. Lengths are inches from its top left corner."""
+
+    figure: Figure
+    left: float = 0.0
+    top: float = 0.0
+
+    def point(self, left: float, top: float) -> tuple[float, float]:
+        width, height = self.figure.get_size_inches()
+        return (self.left + left) / width, 1 - (self.top + top) / height
+
+    def axes(self, label: str, left: float, top: float, width: float, height: float) -> Axes:
+        (x0, y0), (x1, y1) = self.point(left, top + height), self.point(left + width, top)
+        return self.figure.add_axes((x0, y0, x1 - x0, y1 - y0), label=label)
+
+    def pixels(self, inches: float) -> int:
+        return max(1, round(inches * self.figure.dpi))
+
+    def heading(self, scene: Scene, title: str) -> None:
+        place = self.point(LEFT, 0.32)
+        text = drawable(f"{title}: {scene.name}" if title and scene.name else title or scene.name)
+        self.figure.text(*place, text, size=12, weight="bold", parse_math=False)
+        summary = drawable(_summary(scene), 120)
+        self.figure.text(*self.point(LEFT, 0.52), summary, color=MUTED, parse_math=False)
+
+    def key(self, entries: Sequence[tuple[Artist, str]]) -> None:
+        legend = self.figure.legend(
+            [handle for handle, _ in entries],
+            [" " + drawable(label, 40) for _, label in entries],
+            loc="center left",
+            bbox_to_anchor=self.point(LEFT, 0.68),
+            ncols=len(entries),
+            borderaxespad=0,
+            borderpad=0,
+            handletextpad=0.3,
+        )
+        for text in legend.get_texts():
+            text.set_parse_math(False)
+
+    def colour_bar(self, scale: ColourScale, label: str, left: float, top: float, h: float) -> None:
+        norm = (LogNorm if scale.log else Normalize)(scale.low, scale.high)
+        colours = ScalarMappable(norm, ListedColormap(scale.palette()[1:] / 255))
+        bar = self.figure.colorbar(colours, cax=self.axes("colours", left, top, 0.13, h))
+        bar.set_label(label)
+        if scale.log:
+            bar.ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+            bar.ax.yaxis.set_minor_formatter(NullFormatter())
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """A picture of one region: its size in inches, and how to draw it."""
+
+    width: float
+    height: float
+    draw: Callable[[Sheet], None]
+
+
+def drawable(text: str, longest: int = _LONGEST_NAME) -> str:
+    """`text` with escapes for what the font lacks, which would be drawn as empty boxes."""
+    glyphs = _glyphs()
+    text = "".join(c if c.isprintable() and ord(c) in glyphs else ascii(c)[1:-1] for c in text)
+    return text if len(text) <= longest else text[: longest - 1] + "…"
+
+
+def length_unit(scene: Scene, length: float) -> tuple[str, int]:
+    """The unit in which to write coordinates up to `length`, and its size."""
+    if not scene.has_coordinates:
+        return "bin", 1
+    return ("Mb", 10**6) if length >= 10**6 else ("kb", 10**3) if length >= 10**3 else ("bp", 1)
+
+
+def genomic_axis(axis: Axis, scene: Scene, side: Side, *, named: bool = True) -> None:
+    unit, size = length_unit(scene, side.span[1])
+    axis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value / size:,.10g}"))
+    if named and scene.has_coordinates:
+        axis.set_label_text(f"{drawable(side.whole.chrom, 40)} ({unit})".strip(), parse_math=False)
+    elif named:
+        axis.set_label_text("bin" if scene.symmetric else "row" if side is scene.rows else "column")
+
+
+def tag(axes: Axes, text: str, x: float, y: float) -> None:
+    """Name a part of a map, in the corner (x, y) of the axes."""
+    axes.annotate(
+        text,
+        (x, y),
+        xycoords="axes fraction",
+        xytext=(-5 if x else 5, -5 if y else 5),
+        textcoords="offset points",
+        ha="right" if x else "left",
+        va="top" if y else "bottom",
+        color=INK,
+        zorder=6,
+        bbox={"boxstyle": "round,pad=0.25", "fc": "white", "ec": "none", "alpha": 0.85},
+    )
+
+
+def _summary(scene: Scene) -> str:
+    fit = scene.segmentation
+    rows, cols = (int(side.in_view(side.boundaries).sum()) for side in (scene.rows, scene.cols))
+    if scene.symmetric:
+        count = "1 boundary" if rows == 1 else f"{rows:,} boundaries"
+    else:
+        count = f"{rows:,} row and {cols:,} column boundaries"
+    if scene.region.shape != (len(scene.rows.whole), len(scene.cols.whole)):
+        count += " in view"
+    parts = [f"{count} at threshold {fit.thresh:g}"]
+    if fit.scores.window:
+        parts.append(f"window of {fit.scores.window} bins")
+    if fit.scores.note:
+        parts.append(fit.scores.note)
+    return "; ".join(parts)
+
+
+@cache
+def _glyphs() -> frozenset[int]:
+    """The characters that the font has in both the weights in use."""
+    faces = (font_manager.FontProperties(family=[FONT], weight=w) for w in ("normal", "bold"))
+    normal, bold = (font_manager.get_font(font_manager.findfont(face)) for face in faces)
+    return frozenset(normal.get_charmap()) & frozenset(bold.get_charmap())
