@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
 from statistics import median
+from typing import NoReturn
 
 import numpy as np
 
@@ -70,20 +71,26 @@ def read_boundaries(path: Path, kind: str = "auto") -> BoundarySet:
         return BoundarySet({}, "boundaries", f"{path}: no boundaries, as it has no rows.")
 
     chroms = dict.fromkeys(row.chrom for row in rows)
-    if kind != "domains" and flags:
+    own = all(row.name in _AXES for row in rows)
+    kept = _one_axis(rows) if own else rows
+    why = "that was asked for"
+    if kind == "auto" and flags:
         kind, why = "boundaries", "it is an insulation table"
+    elif kind == "auto":
+        kind, why = _own_kind(kept) if own else _infer_kind(kept) or _refuse_doubtful(path)
+
+    if kind == "domains":
+        how = "both edges of each row, shared edges once"
+        points = [(row.chrom, edge) for row in kept for edge in (row.start, row.end)]
+    elif flags:
         how = f"the middle of each bin marked in {flags[0]}"
-        points = _middles(row for row in rows if _is_marked(path, row, header.index(flags[0])))
-    elif kind != "domains" and all(row.name in _AXES for row in rows):
-        kind, why = "boundaries", "its rows are named both, row or col, as hicseg names them"
-        points, how = _own_change_points(rows)
+        points = _middles(row for row in kept if _is_marked(path, row, header.index(flags[0])))
+    elif own:
+        points, how = [(row.chrom, row.start) for row in kept], "the start of each row"
     else:
-        kind, why = _infer_kind(path, rows) if kind == "auto" else (kind, "that was asked for")
-        if kind == "domains":
-            how = "both edges of each row, shared edges once"
-            points = [(row.chrom, edge) for row in rows for edge in (row.start, row.end)]
-        else:
-            points, how = _middles(rows), "the middle of each row"
+        points, how = _middles(kept), "the middle of each row"
+    if len(kept) < len(rows):
+        how += f", leaving out the {len(rows) - len(kept)} named col"
 
     found: dict[str, list[int]] = {chrom: [] for chrom in chroms}
     for chrom, position in points:
@@ -98,14 +105,23 @@ def _middles(rows: Iterable[_Row]) -> list[tuple[str, int]]:
     return [(row.chrom, (row.start + row.end) // 2) for row in rows]
 
 
-def _own_change_points(rows: list[_Row]) -> tuple[list[tuple[str, int]], str]:
+def _one_axis(rows: list[_Row]) -> list[_Row]:
     """One axis per chromosome, rows if possible: a mix would count most boundaries twice."""
     with_rows = {row.chrom for row in rows if row.name != "col"}
-    kept = [row for row in rows if row.name != "col" or row.chrom not in with_rows]
-    how = "the start of each row"
-    if len(kept) < len(rows):
-        how += f", leaving out the {len(rows) - len(kept)} named col"
-    return [(row.chrom, row.start) for row in kept], how
+    return [row for row in rows if row.name != "col" or row.chrom not in with_rows]
+
+
+def _own_kind(rows: list[_Row]) -> tuple[str, str]:
+    """hicseg names the axis in both its files; only a boundary has a score after it."""
+    if all(len(row.fields) > 4 for row in rows):
+        return "boundaries", "it has the columns of hicseg's boundary files"
+    return _infer_kind(rows) or ("domains", "it has the columns of hicseg's domain file")
+
+
+def _refuse_doubtful(path: Path) -> NoReturn:
+    raise InputError(
+        f"{path}: its rows could be boundaries or domains. Set the file's kind to one of the two."
+    )
 
 
 def _is_marked(path: Path, row: _Row, column: int) -> bool:
@@ -115,7 +131,7 @@ def _is_marked(path: Path, row: _Row, column: int) -> bool:
     return flag
 
 
-def _infer_kind(path: Path, rows: list[_Row]) -> tuple[str, str]:
+def _infer_kind(rows: list[_Row]) -> tuple[str, str] | None:
     """Domains fill much of the stretch they lie in; boundaries are narrow and far apart."""
     intervals = sorted({(row.chrom, row.start, row.end) for row in rows})
     widths = [end - start for _, start, end in intervals]
@@ -140,9 +156,7 @@ def _infer_kind(path: Path, rows: list[_Row]) -> tuple[str, str]:
             return "domains", f"its rows vary in width and {covering}"
         if not even and cover <= 1 / 5 and median(widths) <= _WIDEST_UNEVEN_BOUNDARY:
             return "boundaries", f"its rows are narrow and {covering}"
-    raise InputError(
-        f"{path}: its rows could be boundaries or domains. Set the file's kind to one of the two."
-    )
+    return None
 
 
 def _covered_share(intervals: list[tuple[str, int, int]]) -> float | None:

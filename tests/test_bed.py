@@ -31,8 +31,11 @@ def listed(boundaries):
     [
         ("c 10 20 both 500 .\nc 20 45 both 900 .", "boundaries", [10, 20]),
         ("chrom start end axis bin score\nc 40 80 both 1 0.5", "boundaries", [40]),
-        ("c 10 20 row\nc 20 30 col\nc 50 60 row", "boundaries", [10, 50]),
-        ("c 10 20 col", "boundaries", [10]),
+        ("c 10 20 row 5 .\nc 20 30 col 5 .\nc 50 60 row 5 .", "boundaries", [10, 50]),
+        ("c 10 20 col 5 .", "boundaries", [10]),
+        ("c 10 20 both\nc 90 100 both", "boundaries", [10, 90]),
+        ("c 10 50 both", "domains", [10, 50]),
+        ("c 0 20 row\nc 0 30 col\nc 20 90 row\nc 30 90 col", "domains", [0, 20, 90]),
         ("c 100 120\nc 120 140\nc 500 520", "boundaries", [110, 130, 510]),
         ("c 100 104\nc 300 312\nc 900 902", "boundaries", [102, 306, 901]),
         ("c 7 8", "boundaries", [7]),
