@@ -24,12 +24,11 @@ def split_map(source: Source, scene: Scene, title: str) -> Drawing:
     top = HEAD + _TRACK + _GAP
 
     def draw(sheet: Sheet) -> None:
-        y, x, cells = _pixel_grid(sheet, scene, _SIDE, _SIDE)
-        raster = read_raster(source, scene, cells)
-        contacts, fitted = sample_contacts(scene, raster, y, x), sample_fit(scene, y, x, cells)
+        contacts, fitted = _sample_both(source, scene, *_pixel_grid(sheet, scene, _SIDE, _SIDE))
+        below_diagonal = np.tri(len(fitted), k=-1, dtype=np.bool_)
         scale = choose_scale(contacts, fitted)
         axes = sheet.axes("map", LEFT, top, _SIDE, _SIDE)
-        _show(axes, scene, scale, np.where(x >= y, contacts, fitted))
+        _show(axes, scene, scale, np.where(below_diagonal, fitted, contacts))
         tag(axes, "contacts", 1, 1)
         tag(axes, "fitted blocks", 0, 0)
 
@@ -59,9 +58,7 @@ def paired_maps(source: Source, scene: Scene, title: str) -> Drawing:
     right = second + width + _GAP
 
     def draw(sheet: Sheet) -> None:
-        y, x, cells = _pixel_grid(sheet, scene, width, height)
-        raster = read_raster(source, scene, cells)
-        contacts, fitted = sample_contacts(scene, raster, y, x), sample_fit(scene, y, x, cells)
+        contacts, fitted = _sample_both(source, scene, *_pixel_grid(sheet, scene, width, height))
         scale = choose_scale(contacts, fitted)
         axes = sheet.axes("map", LEFT, top, width, height)
         _show(axes, scene, scale, contacts)
@@ -115,6 +112,13 @@ def _pixel_grid(
     y = pixel_centres(*scene.rows.span, sheet.pixels(height))
     x = pixel_centres(*scene.cols.span, sheet.pixels(width))
     return y[:, None], x, max(len(y), len(x))
+
+
+def _sample_both(
+    source: Source, scene: Scene, y: FloatArray, x: FloatArray, cells: int
+) -> tuple[FloatArray, FloatArray]:
+    raster = read_raster(source, scene, cells)
+    return sample_contacts(scene, raster, y, x), sample_fit(scene, y, x, cells)
 
 
 def _show(axes: Axes, scene: Scene, scale: ColourScale, values: FloatArray) -> None:
