@@ -1,1 +1,56 @@
-"""Block boundaries of Hi-C contact matrices."""
+"""Block boundaries of Hi-C contact matrices.
+
+Names load on first use, so that the command line starts without importing NumPy.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from hicseg._version import __version__
+
+if TYPE_CHECKING:
+    from hicseg.compare import Comparison, compare_boundaries, compare_positions
+    from hicseg.errors import HicsegError, InputError, OutputError, UsageError
+    from hicseg.lars import LarsPath, lars_path
+    from hicseg.plot import plot_fit, plot_map, plot_thresholds
+    from hicseg.results import Scores, Segmentation
+    from hicseg.segmentation import segment, select
+    from hicseg.simulate import Simulation, simulate_blocks, simulate_hic
+
+__all__ = [
+    "Comparison",
+    "HicsegError",
+    "InputError",
+    "LarsPath",
+    "OutputError",
+    "Scores",
+    "Segmentation",
+    "Simulation",
+    "UsageError",
+    "__version__",
+    "compare_boundaries",
+    "compare_positions",
+    "lars_path",
+    "plot_fit",
+    "plot_map",
+    "plot_thresholds",
+    "segment",
+    "select",
+    "simulate_blocks",
+    "simulate_hic",
+]
+
+_HOMES = ("errors", "results", "lars", "segmentation", "simulate", "compare", "plot")
+
+
+def __getattr__(name: str) -> object:
+    if name in __all__:
+        for home in _HOMES:
+            module = import_module(f"hicseg.{home}")
+            if hasattr(module, name):
+                return getattr(module, name)
+    raise AttributeError(f"module 'hicseg' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

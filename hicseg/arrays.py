@@ -34,6 +34,12 @@ class Band:
             band.diagonal(offset)[:] = matrix.diagonal(offset)
         return band
 
+    def to_dense(self) -> FloatArray:
+        matrix = np.zeros(self.shape)
+        for offset in self.offsets:
+            diagonal(matrix, offset)[:] = self.diagonal(offset)
+        return matrix
+
     @property
     def width(self) -> int:
         return (int(self.diagonals.shape[1]) + 1) // 2

@@ -69,6 +69,12 @@ class Scores:
     def symmetric(self) -> bool:
         return self.row_track is self.col_track
 
+    def why_none(self, thresh: float) -> str:
+        """The reason that a threshold leaves no boundary."""
+        tracks = (self.row_track, self.col_track)
+        best = max(track.scores[track.floors >= 0].max(initial=0) for track in tracks)
+        return self.note or f"the best score, {best:.3f}, is under the threshold of {thresh:g}"
+
 
 @dataclass(frozen=True, eq=False)
 class Segmentation:

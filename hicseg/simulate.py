@@ -67,10 +67,7 @@ def simulate_hic(
     `depth` is the mean count of two adjacent bins in different domains.
     """
     band, boundaries = simulate_hic_band(n, n, blocks=blocks, depth=depth, seed=seed)
-    matrix = np.zeros((n, n))
-    for offset in band.offsets:
-        np.fill_diagonal(matrix[max(0, -offset) :, max(0, offset) :], band.diagonal(offset))
-    return Simulation(matrix, boundaries)
+    return Simulation(band.to_dense(), boundaries)
 
 
 def simulate_hic_band(

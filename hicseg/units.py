@@ -4,6 +4,7 @@ import re
 from decimal import Decimal
 
 from hicseg.errors import UsageError
+from hicseg.settings import SMALLEST_WINDOW
 
 _SIZE = re.compile(r"(\d{1,3}(?:,\d{3})+|\d+(?:\.\d*)?(?:e\+?\d{1,2})?|\.\d+)\s*([kmg]?)(?:bp?)?")
 _FACTORS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9}
@@ -27,3 +28,18 @@ def format_bp(size: int) -> str:
         if size and size % factor == 0:
             return f"{size // factor}{unit}"
     return f"{size}bp"
+
+
+def parse_window(text: str, bin_width: float) -> int:
+    """A window such as `2Mb` or `60bins`, in bins."""
+    if match := re.fullmatch(r"(\d{1,9})\s*bins?", text.strip().lower()):
+        return int(match[1])
+    size = parse_bp(text, "--window (or write 60bins)")
+    bins = round(size / bin_width)
+    if bins < SMALLEST_WINDOW:
+        meant = f"--window {size}bins" if text.strip().isdigit() and size < 2000 else ""
+        raise UsageError(
+            f"--window {text} spans {bins} bins, and at least {SMALLEST_WINDOW} are needed. "
+            f"Try {meant or '--window 60bins'}."
+        )
+    return bins

@@ -1,0 +1,3 @@
+from hicseg.cli import main
+
+main()

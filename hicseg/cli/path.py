@@ -1,0 +1,85 @@
+"""hicseg path"""
+
+import logging
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated
+
+from hicseg.arrays import cells
+from hicseg.cli import options as opt
+from hicseg.cli.options import option
+from hicseg.cli.terminal import emit, set_verbosity
+from hicseg.estimate import bytes_to_read, check_memory, describe_size
+from hicseg.genome import Region
+from hicseg.lars import lars_path
+from hicseg.mask import find_mask
+from hicseg.prepare import take_kept
+from hicseg.read import Source, choose_regions, open_source
+from hicseg.settings import check_count
+from hicseg.stability import default_kmax
+from hicseg.write.atomic import Staging, check_targets
+from hicseg.write.tables import PATH_HEADER, path_tsv
+
+logger = logging.getLogger(__name__)
+
+EXAMPLE = "hicseg path data/example.cool --kmax 10"
+
+Kmax = Annotated[
+    int | None,
+    option("Method", "--kmax", metavar="K", help="Stop when both axes hold K change-points."),
+]
+Output = Annotated[
+    Path, option("Output", "-o", "--output", metavar="FILE", help="The table; - for stdout.")
+]
+
+
+def command(
+    location: opt.Input,
+    kmax: Kmax = None,
+    max_active: opt.MaxActive = None,
+    region: opt.Regions = None,
+    region2: opt.Region2 = None,
+    view: opt.View = None,
+    resolution: opt.Resolution = None,
+    chrom: opt.Chrom = None,
+    weight: opt.Weight = None,
+    format: opt.Format = None,
+    bins: opt.BinsFile = None,
+    output: Output = Path("-"),
+    quiet: opt.Quiet = False,
+) -> None:
+    """Print the plain lasso path, without subsampling, one line a step."""
+    set_verbosity(quiet)
+    check_count(kmax, "--kmax")
+    check_count(max_active, "--max-active")
+    to_file = str(output) != "-"
+    if to_file:
+        check_targets([output], opt.input_files(location, bins, view))
+    with open_source(location, opt.read_options(format, resolution, chrom, bins, weight)) as source:
+        regions = choose_regions(source, region or (), view, region2)
+        for each in regions:
+            check_memory(describe_size(each), 3 * bytes_to_read(each.shape, None))
+        lines = _lines(source, regions, kmax, max_active)
+        if to_file:
+            with Staging() as staging:
+                staging.text(output, lines)
+        else:
+            emit(lines)
+
+
+def _lines(
+    source: Source, regions: list[Region], kmax: int | None, max_active: int | None
+) -> Iterator[str]:
+    yield PATH_HEADER
+    empty = 0
+    for region in regions:
+        matrix = source.dense(region)
+        mask = find_mask(matrix, region.on_diagonal)
+        if not mask.rows.any():
+            empty += 1
+            continue
+        values = cells(take_kept(matrix, mask))
+        limit = kmax if kmax or max_active else default_kmax(region.shape)
+        yield from path_tsv(region, mask, lars_path(values, limit, max_active).steps)
+    if empty:
+        logger.warning("Skipped for having no data: %d of %d regions.", empty, len(regions))

@@ -1,0 +1,91 @@
+"""hicseg plot"""
+
+import logging
+from pathlib import Path
+from typing import Annotated
+
+from hicseg.bed import BED_KINDS, read_boundaries
+from hicseg.cli import options as opt
+from hicseg.cli.options import option
+from hicseg.cli.saved import load_saved, recorded
+from hicseg.cli.terminal import say, set_verbosity
+from hicseg.plot import PLOT_KINDS, check_plot_path, save_plot
+from hicseg.read import input_stem, open_source, parse_region
+from hicseg.run import select_regions
+from hicseg.settings import DEFAULT_THRESH, check_thresh
+from hicseg.write.atomic import Staging, check_targets
+
+logger = logging.getLogger(__name__)
+
+EXAMPLE = "hicseg plot data/example.cool example.scores.tsv -o example.png"
+
+Output = Annotated[
+    Path | None,
+    option("Output", "-o", "--output", "--plot", metavar="FILE", help=".png, .pdf, .svg or .html."),
+]
+Kind = Annotated[
+    str, option("Picture", "--kind", metavar="NAME", help=f"One of {', '.join(PLOT_KINDS)}.")
+]
+Zoom = Annotated[str | None, option("Picture", "--region", metavar="REGION", help="Zoom to this.")]
+Overlay = Annotated[
+    Path | None,
+    option("Picture", "--overlay", metavar="BED", help="Another caller's boundaries or domains."),
+]
+OverlayKind = Annotated[
+    str, option("Picture", "--overlay-kind", metavar="NAME", help=f"{', '.join(BED_KINDS)}.")
+]
+Title = Annotated[str, option("Picture", "--title", metavar="TEXT", help="Above the picture.")]
+
+
+def command(
+    location: opt.Input,
+    score_files: opt.ScoreFiles,
+    thresh: opt.Thresh = DEFAULT_THRESH,
+    kind: Kind = "map",
+    region: Zoom = None,
+    overlay: Overlay = None,
+    overlay_kind: OverlayKind = "auto",
+    title: Title = "",
+    resolution: opt.Resolution = None,
+    chrom: opt.Chrom = None,
+    weight: opt.Weight = None,
+    format: opt.Format = None,
+    bins: opt.BinsFile = None,
+    output: Output = None,
+    quiet: opt.Quiet = False,
+) -> None:
+    """Draw the map with its blocks and boundaries, from saved scores."""
+    set_verbosity(quiet)
+    check_thresh(thresh)
+    output = output or Path(f"{input_stem(location)}.png")
+    check_plot_path(output, kind)
+    overrides = opt.read_options(format, resolution, chrom, bins, weight)
+    provenance, saved, reading = load_saved(score_files, overrides)
+    check_targets([output], opt.input_files(location, reading.bins, overlay, *score_files))
+    others = None if overlay is None else read_boundaries(overlay, overlay_kind)
+    if others is not None:
+        logger.warning("%s", others.description)
+    select = ["hicseg", "select", location, *map(str, score_files)]
+    for name, value in recorded(overrides).items():
+        select += [f"--{name.replace('weight_', 'clr-weight-')}", str(value)]
+
+    with open_source(location, reading) as source:
+        zoom = None if region is None else parse_region(source, region)
+        if zoom is not None:
+            shown = [e for e in saved if zoom.chrom in (e.region.rows.chrom, e.region.cols.chrom)]
+            saved = shown or saved
+        run = select_regions(source, saved, provenance.settings.window, thresh)
+        with Staging() as staging, staging.path(output) as path:
+            save_plot(
+                path,
+                source,
+                run.results,
+                kind=kind,
+                zoom=zoom,
+                overlay=None if others is None else others.positions,
+                overlay_label="" if overlay is None else overlay.name,
+                select_command=select,
+                title=title,
+            )
+    if not quiet:
+        say(f"hicseg: wrote {output}")

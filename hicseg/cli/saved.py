@@ -1,0 +1,51 @@
+"""Reopening an input as its scores files say it was read."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+from hicseg.errors import InputError
+from hicseg.read import ReadOptions
+from hicseg.results import RegionScores
+from hicseg.scorefile import Provenance, read_scores
+
+
+def recorded(options: ReadOptions) -> dict[str, Any]:
+    """The reading options that were given, as the scores file stores them."""
+    given = {name: value for name, value in asdict(options).items() if value is not None}
+    return {name: str(value) if name == "bins" else value for name, value in given.items()}
+
+
+def load_saved(
+    paths: Sequence[Path], overrides: ReadOptions
+) -> tuple[Provenance, list[RegionScores], ReadOptions]:
+    """The scores of several files as one run, and how to read their input."""
+    loaded = [read_scores(path) for path in paths]
+    first = loaded[0][0]
+    reading = dict(first.reading)
+    for path, (provenance, _) in zip(paths, loaded, strict=True):
+        theirs = asdict(provenance.settings)
+        for name, value in asdict(first.settings).items():
+            if theirs[name] != value:
+                raise InputError(
+                    f"{paths[0]} and {path} were made with different settings: "
+                    f"--{name.replace('_', '-')} is {_shown(value)} and {_shown(theirs[name])}. "
+                    "Gather only runs with the same settings."
+                )
+        # Options that differ, such as each run's own --chrom, do not describe the whole.
+        reading = {name: v for name, v in reading.items() if provenance.reading.get(name) == v}
+    reading.update(recorded(overrides))
+    options = ReadOptions(
+        format=reading.get("format"),
+        resolution=reading.get("resolution"),
+        chrom=reading.get("chrom"),
+        bins=Path(reading["bins"]) if "bins" in reading else None,
+        weight_name=reading.get("weight_name"),
+    )
+    entries = [entry for _, scored in loaded for entry in scored]
+    return replace(first, reading=recorded(options)), entries, options
+
+
+def _shown(value: object) -> str:
+    return "the default" if value is None else str(value)

@@ -1,0 +1,82 @@
+"""What the user sees: results on stdout, and notices and progress on stderr."""
+
+import logging
+import os
+import re
+import signal
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+
+from hicseg.errors import OutputError
+
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+class Stopped(BaseException):
+    """A signal ends the run; `finally` blocks clean up on the way out."""
+
+    def __init__(self, number: int) -> None:
+        self.signal = number
+
+
+def printable(text: str) -> str:
+    """Names come from files, and must not drive the terminal."""
+    return _CONTROL.sub(lambda match: f"\\x{ord(match[0]):02x}", text)
+
+
+def say(message: str) -> None:
+    with suppress(OSError):
+        print(printable(message), file=sys.stderr, flush=True)
+
+
+def emit(lines: Iterable[str]) -> None:
+    """Write a result to stdout, in UTF-8 whatever the locale."""
+    try:
+        sys.stdout.buffer.writelines(line.encode(errors="surrogateescape") for line in lines)
+        sys.stdout.buffer.flush()
+    except OSError as error:
+        # Python would otherwise flush again at exit, and complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if isinstance(error, BrokenPipeError):
+            raise Stopped(signal.SIGPIPE) from error
+        raise OutputError(
+            f"Cannot write to stdout: {error.strerror}. Send it elsewhere."
+        ) from error
+
+
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        label = "notice: " if record.levelno >= logging.WARNING else ""
+        say(f"hicseg: {label}{record.getMessage()}")
+
+
+def set_verbosity(quiet: bool, verbose: bool = False) -> None:
+    logger = logging.getLogger("hicseg")
+    logger.handlers = [_Notices()]
+    logger.setLevel(logging.ERROR if quiet else logging.INFO if verbose else logging.WARNING)
+    logger.propagate = False
+
+
+@contextmanager
+def progress_bar(quiet: bool) -> Iterator[Callable[[float], None]]:
+    """A function that takes the share of the work done. Only a terminal gets a bar."""
+    if quiet or not sys.stderr.isatty():
+        yield lambda share: None
+        return
+    from rich import progress
+    from rich.console import Console
+
+    with progress.Progress(
+        "Subsamples",
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+        progress.TimeRemainingColumn(),
+        "left",
+        console=Console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+        speed_estimate_period=600,
+    ) as bar:
+        task = bar.add_task("", total=1)
+        yield lambda share: bar.update(task, completed=share)

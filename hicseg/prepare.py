@@ -1,0 +1,142 @@
+"""From the values as read to the matrix that is fitted: only kept bins, and no missing cell."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hicseg import decay
+from hicseg.arrays import (
+    Band,
+    FloatArray,
+    IntArray,
+    Matrix,
+    cells,
+    diagonal,
+    reach,
+    row_chunks,
+    safe_scale,
+)
+from hicseg.errors import UsageError
+from hicseg.mask import Mask
+from hicseg.settings import Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Prepared:
+    values: Matrix
+    mask: Mask
+    decays: bool
+    """Whether it is treated as a contact map, whose values fall off with distance."""
+    transform: str
+    ignore_diags: int
+
+
+def prepare(matrix: Matrix, mask: Mask, settings: Settings) -> Prepared:
+    shared = mask.rows & mask.cols if mask.on_diagonal else None
+    adapt = settings.method == "refined"
+    decays, ignore_diags = False, settings.ignore_diags
+    if adapt and shared is not None:
+        decays = decay.decays(matrix, shared)
+        if ignore_diags is None:
+            flatten = decays or decay.diagonal_stands_out(matrix, shared)
+            ignore_diags = max(decay.blank_diagonals(matrix, shared), int(flatten))
+    ignore_diags = ignore_diags or 0
+    transform = settings.transform or "none"
+
+    if decays or ignore_diags or transform == "oe":
+        if shared is None:
+            option = "--ignore-diags" if ignore_diags else "--transform oe"
+            raise UsageError(f"{option} needs a square region on the diagonal. Leave it out.")
+        mask = replace(mask, rows=shared, cols=shared)
+    if decays:
+        values = _close_gaps(matrix, mask)
+    else:
+        values = take_kept(matrix, mask)
+    _rescale(values)
+    _flatten(values, ignore_diags)
+    _transform(values, transform)
+    return Prepared(values, mask, decays, transform, ignore_diags)
+
+
+def _columns(values: Matrix, chunk: slice) -> IntArray:
+    """The column of each stored cell; a band's padding repeats the nearest column."""
+    stored = np.arange(cells(values).shape[1])
+    if not isinstance(values, Band):
+        return stored[None, :]
+    columns = np.arange(chunk.start, chunk.stop)[:, None] + stored - (values.width - 1)
+    return np.clip(columns, 0, values.shape[1] - 1)
+
+
+def _gather(matrix: Matrix, rows: IntArray, cols: IntArray) -> Matrix:
+    """A copy of those rows and columns; cells that a band does not hold are NaN."""
+    if not isinstance(matrix, Band):
+        return matrix[np.ix_(rows, cols)]
+    taken = Band.zeros(len(rows), matrix.width)
+    for chunk in row_chunks(taken):
+        offsets = cols[_columns(taken, chunk)] - rows[chunk, None]
+        held = np.abs(offsets) < matrix.width
+        stored = np.where(held, offsets + matrix.width - 1, 0)
+        taken.diagonals[chunk] = np.where(held, matrix.diagonals[rows[chunk, None], stored], np.nan)
+    return taken
+
+
+def take_kept(matrix: Matrix, mask: Mask) -> Matrix:
+    """Missing cells get the mean of their row's mean and their column's, which keeps symmetry."""
+    values = _gather(matrix, np.flatnonzero(mask.rows), np.flatnonzero(mask.cols))
+    stored = cells(values)
+    if any(np.isnan(stored[chunk]).any() for chunk in row_chunks(values)):
+        known = ~np.isnan(stored)
+        row_means = stored.sum(axis=1, where=known) / np.maximum(known.sum(axis=1), 1)
+        col_means = row_means
+        if not isinstance(values, Band):
+            col_means = stored.sum(axis=0, where=known) / np.maximum(known.sum(axis=0), 1)
+        for chunk in row_chunks(values):
+            guess = (row_means[chunk, None] + col_means[_columns(values, chunk)]) / 2
+            np.copyto(stored[chunk], guess, where=~known[chunk])
+    return values
+
+
+def _close_gaps(matrix: Matrix, mask: Mask) -> Matrix:
+    """Taking bins out moves cells toward the diagonal, where they would look like a boundary.
+
+    Each moved cell is raised by what the average cell gains over that distance. Missing cells
+    get the average.
+    """
+    kept = np.flatnonzero(mask.rows)
+    values = _gather(matrix, kept, kept)
+    average = decay.expected(matrix, mask.rows, len(mask.rows))
+    for chunk in row_chunks(values):
+        block, cols = cells(values)[chunk], _columns(values, chunk)
+        wanted = average[np.abs(cols - np.arange(chunk.start, chunk.stop)[:, None])]
+        block += wanted - average[np.abs(kept[cols] - kept[chunk, None])]
+        np.copyto(block, wanted, where=np.isnan(block))
+    return values
+
+
+def _rescale(values: Matrix) -> None:
+    stored = cells(values)
+    stored /= safe_scale(max(stored.max(initial=0), -stored.min(initial=0)))
+
+
+def _flatten(values: Matrix, count: int) -> None:
+    """Fill the first diagonals from the outside in, each cell from its two outer neighbours."""
+    for offset in reversed(range(min(count, reach(values) - 1))):
+        level: FloatArray = (diagonal(values, offset + 1) + diagonal(values, -offset - 1)) / 2
+        level = (np.r_[level[0], level] + np.r_[level, level[-1]]) / 2
+        diagonal(values, offset)[:] = diagonal(values, -offset)[:] = level
+
+
+def _transform(values: Matrix, name: str) -> None:
+    stored = cells(values)
+    if name == "oe":
+        average = decay.expected(values, np.ones(len(stored), dtype=np.bool_), reach(values))
+        for offset in range(1 - len(average), len(average)):
+            line = diagonal(values, offset)
+            line[:] = line / average[abs(offset)] if average[abs(offset)] > 0 else 1
+    elif name == "sqrt":
+        np.sqrt(np.maximum(stored, 0, out=stored), out=stored)
+    elif name == "log":
+        # The typical positive value is the pseudocount, so the scale of the values is irrelevant.
+        np.maximum(stored, 0, out=stored)
+        stored /= np.median(stored[stored > 0]) if stored.any() else 1
+        np.log1p(stored, out=stored)

@@ -1,0 +1,140 @@
+"""The scores file: everything `select` needs to go on from a fit. docs/outputs.md has the format.
+
+Every release must open the files of every earlier one: to change the layout, raise
+FORMAT_VERSION and keep reading the old one.
+"""
+
+import gzip
+import json
+import zlib
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hicseg.errors import InputError
+from hicseg.genome import Bins, Region
+from hicseg.results import RegionScores, Scores, Track, axes
+from hicseg.settings import Settings
+
+FORMAT_VERSION = 1
+_MAGIC = "#hicseg-scores"
+_COLUMNS = "chrom\tstart\tend\taxis\tbin\tscore\tfloor"
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """How the scores were made."""
+
+    version: str
+    settings: Settings
+    reading: dict[str, Any]
+    """The reading options that were given, by their names in `ReadOptions`."""
+
+
+def scores_lines(provenance: Provenance, scored: Sequence[RegionScores]) -> Iterator[str]:
+    yield f"{_MAGIC}\t{FORMAT_VERSION}\n"
+    yield f"#run\t{json.dumps(asdict(provenance))}\n"
+    for entry in scored:
+        yield f"#region\t{json.dumps(_describe(entry))}\n"
+    yield _COLUMNS + "\n"
+    for entry in scored:
+        for axis, bins, track in axes(entry.region, entry.scores) if entry.scores else ():
+            columns = (bins.starts, bins.ends, track.scores, track.floors)
+            rows = zip(*(column.tolist() for column in columns), strict=True)
+            for number, (start, end, score, floor) in enumerate(rows, bins.offset):
+                yield f"{bins.chrom}\t{start}\t{end}\t{axis}\t{number}\t{score:.6f}\t{floor:.6f}\n"
+
+
+def _describe(entry: RegionScores) -> dict[str, Any]:
+    def span(bins: Bins) -> dict[str, Any]:
+        start, end = int(bins.starts[0]), int(bins.ends[-1])
+        return {"chrom": bins.chrom, "start": start, "end": end, "first": int(bins.offset),
+                "bins": len(bins)}  # fmt: skip
+
+    region, scores = entry.region, entry.scores
+    record = {
+        "name": region.name,
+        "rows": span(region.rows),
+        "cols": None if region.on_diagonal else span(region.cols),
+        "fingerprint": entry.fingerprint,
+    }
+    if scores is None:
+        return {**record, "skipped": entry.skipped}
+    return {**record, "symmetric": scores.symmetric, "note": scores.note, "used": scores.settings}
+
+
+def read_scores(path: Path) -> tuple[Provenance, list[RegionScores]]:
+    """The bins of a skipped region are not stored: only their span and count are right."""
+    lines = iter(_read_lines(path))
+    magic, _, version = next(lines, "").partition("\t")
+    if magic != _MAGIC:
+        raise InputError(f"{path} is not a scores file. Give the .scores.tsv that `segment` wrote.")
+    if version != str(FORMAT_VERSION):
+        raise InputError(f"{path} has scores format {version}, which is newer. Upgrade hicseg.")
+    try:
+        run = json.loads(next(lines).removeprefix("#run\t"))
+        provenance = Provenance(run["version"], Settings(**run["settings"]), dict(run["reading"]))
+        records = [
+            json.loads(line.removeprefix("#region\t")) for line in iter(lines.__next__, _COLUMNS)
+        ]
+        scored = [_read_region(record, lines, provenance.settings) for record in records]
+        if not scored or any(lines):
+            raise ValueError("its rows do not match its header")
+    except (ValueError, KeyError, TypeError, IndexError, OverflowError, StopIteration) as error:
+        raise _damaged(path, error) from error
+    return provenance, scored
+
+
+def _damaged(path: Path, cause: object) -> InputError:
+    return InputError(f"{path} is cut short or was edited ({cause}). Run `hicseg segment` again.")
+
+
+def _read_lines(path: Path) -> list[str]:
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check its name.") from error
+    try:
+        data = gzip.decompress(data) if data.startswith(b"\x1f\x8b") else data
+    except (OSError, EOFError, zlib.error) as error:
+        raise _damaged(path, error) from error
+    text = data.decode("utf-8-sig", errors="replace").replace("\r\n", "\n")
+    if text.startswith(_MAGIC) and not text.endswith("\n"):
+        raise _damaged(path, "its last line is unfinished")
+    return text.split("\n")
+
+
+def _read_region(record: dict[str, Any], lines: Iterator[str], settings: Settings) -> RegionScores:
+    name, fingerprint = str(record["name"]), str(record["fingerprint"])
+    if "skipped" in record:
+        rows = _span_only(record["rows"])
+        region = Region(name, rows, _span_only(record["cols"]) if record["cols"] else rows)
+        return RegionScores(region, fingerprint, None, str(record["skipped"]))
+    rows, row_track = _read_axis(record["rows"], "both" if record["symmetric"] else "row", lines)
+    cols, col_track = rows, row_track
+    if not record["symmetric"]:
+        cols, col_track = _read_axis(record["cols"] or record["rows"], "col", lines)
+    scores = Scores(row_track, col_track, settings.window, record["note"], dict(record["used"]))
+    return RegionScores(Region(name, rows, cols if record["cols"] else rows), fingerprint, scores)
+
+
+def _span_only(span: dict[str, Any]) -> Bins:
+    starts, ends = (np.broadcast_to(np.int64(span[key]), span["bins"]) for key in ("start", "end"))
+    return Bins(str(span["chrom"]), starts, ends, int(span["first"]))
+
+
+def _read_axis(span: dict[str, Any], axis: str, lines: Iterator[str]) -> tuple[Bins, Track]:
+    rows = [line.split("\t") for line in islice(lines, span["bins"])]
+    expected = [(span["chrom"], axis, str(span["first"] + k), 7) for k in range(len(rows))]
+    if len(rows) != span["bins"] or [(r[0], *r[3:5], len(r)) for r in rows] != expected:
+        raise ValueError(f"rows of {span['chrom']} are missing or out of order")
+    _, starts, ends, _, _, scores, floors = zip(*rows, strict=True)
+    track = Track(np.array(scores, dtype=np.float64), np.array(floors, dtype=np.float64))
+    if (np.abs(track.scores - 0.5) > 0.5).any() or not np.isnan(track.floors[0]):
+        raise ValueError("a score is out of range")
+    positions = np.array(starts, dtype=np.int64), np.array(ends, dtype=np.int64)
+    return Bins(span["chrom"], *positions, span["first"]), track

@@ -1,0 +1,1 @@
+"""Writers: results as files. Nothing here computes a result."""

@@ -1,0 +1,46 @@
+"""The JSON record of a run."""
+
+import json
+from dataclasses import asdict
+from typing import Any
+
+from hicseg._version import __version__
+from hicseg.read import Source
+from hicseg.results import RegionScores, axes
+from hicseg.scorefile import Provenance
+
+
+def summary_json(
+    location: str, source: Source, provenance: Provenance, thresh: float, scored: list[RegionScores]
+) -> str:
+    record = {
+        "version": __version__,
+        "settings": {**asdict(provenance.settings), "thresh": thresh},
+        "input": {
+            "path": location,
+            "format": source.format,
+            "resolution": source.resolution,
+            "weight": source.weight_name,
+        },
+        "regions": [_region(entry, thresh) for entry in scored],
+    }
+    return json.dumps(record, indent=2) + "\n"
+
+
+def _region(entry: RegionScores, thresh: float) -> dict[str, Any]:
+    region, scores = entry.region, entry.scores
+    record: dict[str, Any] = {"name": region.name}
+    for suffix, bins in [("", region.rows), ("2", region.cols)][: 1 if region.on_diagonal else 2]:
+        record[f"chrom{suffix}"] = bins.chrom
+        record[f"start{suffix}"], record[f"end{suffix}"] = int(bins.starts[0]), int(bins.ends[-1])
+        record[f"bins{suffix}"] = len(bins)
+    if scores is None:
+        return {**record, "skipped": entry.skipped}
+    record["masked_bins"] = int(scores.row_track.masked.sum())
+    if not scores.symmetric:
+        record["masked_bins2"] = int(scores.col_track.masked.sum())
+    count = sum(len(track.change_points(thresh)) for _, _, track in axes(region, scores))
+    record.update(boundaries=count, symmetric=scores.symmetric, used=scores.settings)
+    if not count:
+        record["note"] = scores.why_none(thresh)
+    return record

@@ -1,0 +1,111 @@
+"""Boundaries, domains and scores as lines of BED, TSV, bedGraph and BEDPE."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from hicseg.arrays import IntArray
+from hicseg.genome import Bins, Region
+from hicseg.lars import Steps
+from hicseg.mask import Mask, mappable_stretches
+from hicseg.results import RegionResult, Track, axes
+
+Row = tuple[str, int, int, str]
+_DOMAIN_NAMES = {"both": "domain", "row": "row_domain", "col": "col_domain"}
+
+
+def boundaries_bed(results: Sequence[RegionResult], chroms: Sequence[str]) -> Iterator[str]:
+    rows = (
+        (*_place(bins, index), f"{axis}\t{round(1000 * track.scores[index])}\t.")
+        for _, axis, bins, track, points in _each_axis(results)
+        for index in points
+    )
+    return _sorted_lines(rows, chroms)
+
+
+def boundaries_tsv(results: Sequence[RegionResult], chroms: Sequence[str]) -> Iterator[str]:
+    yield "chrom\tstart\tend\taxis\tbin\tscore\tregion\n"
+    rows = (
+        (*_place(bins, index), f"{axis}\t{bins.offset + index}\t{track.scores[index]:.6f}\t{name}")
+        for name, axis, bins, track, points in _each_axis(results)
+        for index in points
+    )
+    yield from _sorted_lines(rows, chroms)
+
+
+def domains_bed(results: Sequence[RegionResult], chroms: Sequence[str]) -> Iterator[str]:
+    rows = (
+        (bins.chrom, int(bins.starts[first]), int(bins.ends[stop - 1]), _DOMAIN_NAMES[axis])
+        for _, axis, bins, track, points in _each_axis(results)
+        for start, end in mappable_stretches(~track.masked)
+        for first, stop in pairwise([start, *points[(start < points) & (points < end)], end])
+    )
+    return _sorted_lines(rows, chroms)
+
+
+def scores_bedgraph(results: Sequence[RegionResult], chroms: Sequence[str]) -> Iterator[str]:
+    """A bedGraph holds one value for a bin, so where both axes cover it, it gets the larger."""
+    best: dict[tuple[str, int, int], float] = {}
+    for _, _, bins, track, _ in _each_axis(results):
+        for index in np.flatnonzero(~track.masked):
+            place = _place(bins, index)
+            best[place] = max(best.get(place, 0), track.scores[index])
+    return _sorted_lines(((*place, f"{score:.6f}") for place, score in best.items()), chroms)
+
+
+def blocks_bedpe(results: Sequence[RegionResult]) -> Iterator[str]:
+    """One line for each block, with its mean as the score; one triangle if symmetric."""
+    for result in results:
+        blocks, region = result.segmentation.blocks, result.region
+        rows, cols = _spans(region.rows, blocks.row_edges), _spans(region.cols, blocks.col_edges)
+        listed = zip(blocks.row_segments, blocks.col_segments, blocks.means.tolist(), strict=True)
+        for row, col, mean in listed:
+            if row <= col or not result.segmentation.scores.symmetric:
+                yield f"{rows[row]}\t{cols[col]}\t.\t{mean!r}\n"
+
+
+PATH_HEADER = (
+    "region\tstep\tlambda\taction\trow\tcol\tactive\trow_change_points\tcol_change_points"
+    "\trss\taic\tbic\n"
+)
+
+
+def path_tsv(region: Region, mask: Mask, steps: Steps) -> Iterator[str]:
+    """The steps of a path on the kept bins, with bins numbered within their chromosomes."""
+    columns = (
+        steps.lambdas,
+        np.where(steps.entering, "enter", "leave"),
+        region.rows.offset + np.flatnonzero(mask.rows)[steps.rows],
+        region.cols.offset + np.flatnonzero(mask.cols)[steps.cols],
+        steps.active,
+        steps.row_change_points,
+        steps.col_change_points,
+        steps.rss,
+        steps.aic,
+        steps.bic,
+    )
+    for step, row in enumerate(zip(*(column.tolist() for column in columns), strict=True), 1):
+        fields = (f"{value:.12g}" if isinstance(value, float) else str(value) for value in row)
+        yield "\t".join((region.name, str(step), *fields)) + "\n"
+
+
+def _spans(bins: Bins, edges: IntArray) -> list[str]:
+    return [f"{bins.chrom}\t{bins.starts[a]}\t{bins.ends[b - 1]}" for a, b in pairwise(edges)]
+
+
+def _each_axis(results: Sequence[RegionResult]) -> Iterator[tuple[str, str, Bins, Track, IntArray]]:
+    for result in results:
+        for axis, bins, track in axes(result.region, result.segmentation.scores):
+            points = track.change_points(result.segmentation.thresh)
+            yield result.region.name, axis, bins, track, points
+
+
+def _place(bins: Bins, index: int) -> tuple[str, int, int]:
+    return bins.chrom, int(bins.starts[index]), int(bins.ends[index])
+
+
+def _sorted_lines(rows: Iterable[Row], chroms: Sequence[str]) -> Iterator[str]:
+    rank = {chrom: index for index, chrom in enumerate(chroms)}
+    for chrom, start, end, rest in sorted(rows, key=lambda row: (rank[row[0]], row[1])):
+        yield f"{chrom}\t{start}\t{end}\t{rest}\n"
