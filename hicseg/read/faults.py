@@ -7,8 +7,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from types import ModuleType
 
-import numpy as np
-
 from hicseg.errors import HicsegError, InputError
 
 # Libraries report a damaged file as whatever went wrong first.
@@ -34,8 +32,7 @@ def damaged(name: str, detail: str) -> InputError:
 def reporting_damage(name: str) -> Iterator[None]:
     """Turn a library's failure to read a file into an `InputError`."""
     try:
-        with np.errstate(all="ignore"):
-            yield
+        yield
     except HicsegError:
         raise
     except _LIBRARY_ERRORS as error:

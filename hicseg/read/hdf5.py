@@ -49,7 +49,8 @@ def read_column(dataset: h5py.Dataset, name: str) -> NDArray[Any]:
 
 
 def read_integers(dataset: h5py.Dataset, name: str) -> IntArray:
-    return read_column(dataset, name).astype(np.int64, copy=False)
+    with np.errstate(invalid="ignore"):
+        return read_column(dataset, name).astype(np.int64, copy=False)
 
 
 def read_names(dataset: h5py.Dataset, name: str) -> list[str]:
@@ -98,7 +99,7 @@ class RowCells:
             if part.start == part.stop:
                 continue
             numbers = np.arange(first, stop) + rows.start
-            with reporting_damage(self._name):
+            with reporting_damage(self._name), np.errstate(all="ignore"):
                 chunk = (
                     np.repeat(numbers, np.diff(offsets[first : stop + 1])),
                     self._cols[part].astype(np.int64, copy=False),

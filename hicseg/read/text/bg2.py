@@ -1,6 +1,7 @@
 """bedGraph2D: two intervals and a value on each line, as `cooler dump --join` writes."""
 
 import logging
+from collections.abc import Sequence
 from contextlib import ExitStack
 
 import numpy as np
@@ -22,18 +23,18 @@ _Interval = tuple[str, int, int]
 
 
 def read_bg2(
-    table: Table, first: int, width: int, options: ReadOptions, resources: ExitStack
+    table: Table, columns: Sequence[int], width: int, options: ReadOptions, resources: ExitStack
 ) -> StoredSource:
-    """`first` is the column of the first chromosome, and `width` the number of columns."""
+    """`columns` says which of the `width` columns hold the two intervals and the value."""
     name = table.name
     spool = CellSpool(resources)
     ids: dict[_Interval, int] = {}
     row_chroms: dict[str, None] = {}
-    for block in read_blocks(table, width, (first, first + 3, first + 6)):
-        rows, cols = _identify(block, first, ids), _identify(block, first + 3, ids)
+    for block in read_blocks(table, width, columns[::3]):
+        rows, cols = _identify(block, columns[:3], ids), _identify(block, columns[3:6], ids)
         check_bin_count(len(ids), name)
-        row_chroms.update(dict.fromkeys(block.names(first)[1]))
-        values = block.values(first + 6)
+        row_chroms.update(dict.fromkeys(block.names(columns[0])[1]))
+        values = block.values(columns[6])
         spool.add(*select((rows, cols, values), values != 0))
 
     chroms = dict.fromkeys([*row_chroms, *(chrom for chrom, _, _ in ids)])
@@ -48,10 +49,10 @@ def read_bg2(
     return StoredSource(name, "bg2", spool, settle_storage(spool, bins, name), bins)
 
 
-def _identify(block: Block, column: int, ids: dict[_Interval, int]) -> IntArray:
+def _identify(block: Block, columns: Sequence[int], ids: dict[_Interval, int]) -> IntArray:
     """A provisional number for each line's interval; new intervals are added to `ids`."""
-    codes, chroms = block.names(column)
-    keys = np.array([codes, block.coordinates(column + 1), block.coordinates(column + 2)])
+    codes, chroms = block.names(columns[0])
+    keys = np.array([codes, block.coordinates(columns[1]), block.coordinates(columns[2])])
     order = np.lexsort(keys[::-1])
     is_new = np.append(True, np.diff(keys[:, order]).any(axis=0))
     distinct = keys[:, order[is_new]].T.tolist()

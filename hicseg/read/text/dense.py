@@ -20,6 +20,7 @@ from hicseg.read.text.spool import CellSpool
 from hicseg.read.text.table import Table
 
 _log = logging.getLogger(__name__)
+_TOTALS = ("total", "totals", "grand total", "sum", "all")
 
 
 def read_dense(table: Table, options: ReadOptions, resources: ExitStack) -> StoredSource:
@@ -28,6 +29,7 @@ def read_dense(table: Table, options: ReadOptions, resources: ExitStack) -> Stor
     grid = scan_grid(table, spool)
     margins = find_margins(grid, options.format)
     frame = margins.frame
+    _refuse_totals(grid, frame)
     _place_values(grid, frame, table.numbers, spool)
     located = _locate_rows(grid, margins, table.numbers, options)
     col_table = _locate_columns(name, margins, located[0], options) if located else None
@@ -46,6 +48,15 @@ def read_dense(table: Table, options: ReadOptions, resources: ExitStack) -> Stor
         _log.log(level, "%s: the row or column names are not used as coordinates.", name)
     format = "labelled" if labelled else "dense"
     return bare_source(name, format, spool, storage, (len(frame.rows), frame.n_cols), options)
+
+
+def _refuse_totals(grid: Grid, frame: Frame) -> None:
+    last = frame.rows[-1]
+    if frame.labels and grid.leads[last][0].lower() in _TOTALS:
+        raise InputError(
+            f"{grid.name}, line {grid.lines[last]}: a row of totals is not a bin. "
+            "Delete it, and any column of totals."
+        )
 
 
 def _place_values(grid: Grid, frame: Frame, numbers: NumberParser, spool: CellSpool) -> None:

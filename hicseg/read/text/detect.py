@@ -1,6 +1,7 @@
 """Which layout a text file has: a dense matrix, triplets or bedGraph2D."""
 
 import logging
+import re
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import ExitStack
@@ -20,6 +21,15 @@ from hicseg.read.text.triplets import read_triplets
 
 _log = logging.getLogger(__name__)
 _WIDEST_LIST = 12
+_VALUE = r"counts?|values?|contacts?|score|if|freq(uency)?"
+_COLUMN_NAMES = {
+    ("bg2",): ("chr(om)?1", "start1", "end1", "chr(om)?2", "start2", "end2", _VALUE),
+    ("coo", "juicer"): (
+        r"x|i|row|(bin|pos|region|start)_?[1xi](_id)?",
+        r"y|j|col(umn)?|(bin|pos|region|start)_?[2yj](_id)?",
+        _VALUE,
+    ),
+}
 _OTHER_TEXT = {
     b"## pairs format": "lists read pairs. Bin them first, with `cooler cload pairs`",
     b"%%MatrixMarket": "is in Matrix Market format. Delete its size line and its %% lines, "
@@ -34,39 +44,74 @@ def read_text(stream: Stream, options: ReadOptions, resources: ExitStack) -> Sto
         if stream.head.startswith(start):
             raise InputError(f"{stream.name} {what}.")
     table = read_table(stream)
-    if options.format in DENSE_FORMATS:
-        return read_dense(table, options, resources)
     rows = [row for row in table.sample if row]
-    lengths = Counter(map(len, rows))
-    # The last cell of a list may be empty on most lines, as `cooler dump --balanced` leaves it.
-    width = max(lengths, key=lambda length: (3 * lengths[length] > len(rows), length))
-    is_wide = max(lengths) > _WIDEST_LIST or table.first_width > 2 * _WIDEST_LIST
-    if options.format is None and (is_wide or len(lengths) > 3 or 3 * lengths[width] <= len(rows)):
+    width = _list_width(table, rows, options.format)
+    columns = None
+    if width:
+        rows = [[*row, *[""] * width][:width] for row in rows]
+        columns = _named_columns(table, width, options) or _list_columns(table, rows, options)
+    if width is None or columns is None:
         return read_dense(table, options, resources)
-    full = [row for row in rows if len(row) == width]
+    if len(columns) > 3 and table.first_width == width + 1:
+        width += 1  # `cooler dump --balanced` leaves its last column empty for bad bins.
+    if width > max(columns) + 1:
+        _log.warning("%s: the values are read from column %d.", table.name, columns[-1] + 1)
+    read = read_triplets if len(columns) == 3 else read_bg2
+    return read(table, columns, width, options, resources)
 
-    for first in (0, 1):
-        if options.format in (None, "bg2") and _is_bg2(full, first, options.format):
-            _note_extra_columns(table, first + 7, width)
-            return read_bg2(table, first, width, options, resources)
-    first = int(width > 3 and _has_row_names(table, full))
-    if options.format in ("coo", "juicer") and width >= 3:
-        _note_extra_columns(table, first + 3, width)
-        return read_triplets(table, first, width, options, resources)
-    if options.format is not None:
-        raise UsageError(
-            f"{table.name} does not have the columns of {options.format}. Leave out --format."
-        )
-    if width == first + 3 and _are_coordinates(full, first, first + 1):
-        if len(rows) > width or (
-            len(rows) > 1 and (options.bins or table.heading[-1:] == ["count"])
-        ):
-            return read_triplets(table, first, width, options, resources)
-        if not _is_symmetric(full, first):
+
+def _list_width(table: Table, rows: _Rows, format: str | None) -> int | None:
+    """The number of columns, unless the table is too wide or too ragged to be a pixel list."""
+    lengths = Counter(map(len, rows))
+    # The last cell may be empty on most lines.
+    width = max(lengths, key=lambda length: (3 * lengths[length] > len(rows), length))
+    if format is not None:
+        return None if format in DENSE_FORMATS else width
+    is_wide = max(lengths) > _WIDEST_LIST or table.first_width > 2 * _WIDEST_LIST
+    if is_wide or len(lengths) > 3 or 3 * lengths[width] <= len(rows):
+        return None
+    longest = max(lengths)
+    return longest if longest == width + 1 <= table.first_width else width
+
+
+def _named_columns(table: Table, width: int, options: ReadOptions) -> list[int] | None:
+    """The columns of a pixel list, if its header names them."""
+    names = [name.lower() for name in table.heading]
+    if len(names) not in (width - 1, width):
+        return None
+    names = [""] * (width - len(names)) + names
+    for formats, patterns in _COLUMN_NAMES.items():
+        found = [
+            [index for index, name in enumerate(names) if re.fullmatch(pattern, name)]
+            for pattern in patterns
+        ]
+        if all(found) and options.format in (None, *formats):
+            columns = [indexes[0] for indexes in found]
+            # Triplets have no place for a chromosome, so one that is named would be lost.
+            if len(columns) > 3 or not any(name.startswith("chr") for name in names):
+                return columns
+    return None
+
+
+def _list_columns(table: Table, rows: _Rows, options: ReadOptions) -> Sequence[int] | None:
+    """The columns of a pixel list, by their content; None for a dense matrix."""
+    width, format = len(rows[0]), options.format
+    for first in (1,) if counts_up([row[0] for row in rows[1:]]) and width > 7 else (0, 1):
+        if format in (None, "bg2") and _is_bg2(rows, first, format):
+            return range(first, first + 7)
+    first = int(width > 3 and _has_row_names(table, rows))
+    if format in ("coo", "juicer") and width >= 3:
+        return range(first, first + 3)
+    if format is not None:
+        raise UsageError(f"{table.name} does not have the columns of {format}. Leave out --format.")
+    if width == first + 3 and _are_coordinates(rows, first, first + 1):
+        if len(rows) > width:
+            return range(first, first + 3)
+        if not _is_symmetric(rows, first):
             raise _ambiguous(table, width)
     if len(rows) > 2 * width + 2:
         raise _ambiguous(table, width)
-    return read_dense(table, options, resources)
+    return None
 
 
 def _are_coordinates(rows: _Rows, *columns: int) -> bool:
@@ -109,8 +154,3 @@ def _ambiguous(table: Table, width: int) -> UsageError:
         "--format coo (bin, bin, value), juicer (position, position, value), bg2 (two intervals "
         "and a value) or dense, after cutting it down to those columns."
     )
-
-
-def _note_extra_columns(table: Table, used: int, width: int) -> None:
-    if width > used:
-        _log.warning("%s: values come from column %d; later ones are ignored.", table.name, used)

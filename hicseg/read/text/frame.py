@@ -59,9 +59,9 @@ def fit_rectangle(grid: Grid, top: int, labels: int) -> Frame:
     odd = _odd_row(grid, rows)
     if odd is not None:
         raise InputError(
-            f"{grid.name}, line {grid.lines[odd]}: {grid.widths[odd]:,} cells, where most rows "
-            f"have {_usual(grid.widths[rows]):,}. Repair the row, or copy the file again if it "
-            "was cut short."
+            f"{grid.name}, line {grid.lines[odd]}: a row of length {grid.widths[odd]:,}, where "
+            f"most have {_usual(grid.widths[rows]):,}. Repair the row, or copy the file again if "
+            "it was cut short."
         )
     n_cols = int(grid.filled[rows].max()) - labels
     return Frame(rows, labels, n_cols, np.zeros(len(rows), dtype=np.int64))

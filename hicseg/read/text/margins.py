@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hicseg.arrays import IntArray
+from hicseg.arrays import FloatArray, IntArray
 from hicseg.errors import InputError, UsageError
 from hicseg.read.text.frame import Frame, fit_rectangle, fit_square
 from hicseg.read.text.grid import Grid
@@ -27,18 +27,19 @@ class Margins:
 
 
 def find_margins(grid: Grid, format: str | None) -> Margins:
-    body = np.flatnonzero(grid.filled > 1)
-    body = body[body > grid.first]
+    below = np.arange(grid.first + 1, len(grid.filled))
+    body = below[grid.filled[below] > 1]
     if format not in _LABELLED:
-        for index in range(MAX_LABEL_COLUMNS - 3):
-            rows = body if len(body) else np.array([grid.first])
-            if _holds_intervals(grid, index, rows, format):
-                return Margins(_fit_after_intervals(grid, index, rows), [], index)
+        rows = body if len(body) else np.array([grid.first])
+        for holds_intervals in (_holds_consecutive_bins, _holds_whole_contigs):
+            for index in range(MAX_LABEL_COLUMNS - 3):
+                if holds_intervals(grid, index, rows, format):
+                    return Margins(_fit_after_intervals(grid, index, rows), [], index)
     if format in ("nx3", "nx4"):
         raise UsageError(
             f"{grid.name} does not begin with the columns chrom, start and end. Leave out --format."
         )
-    frame = _fit_after_labels(grid, body, format)
+    frame = _fit_after_labels(grid, below[grid.filled[below] > 0], format)
     header = trim(grid.first_cells) if frame.rows[0] > grid.first else grid.heading
     fits = frame.n_cols <= len(header) <= frame.n_cols + frame.labels
     return Margins(frame, header[-frame.n_cols :] if fits else [])
@@ -63,27 +64,47 @@ def _is_words(cells: Sequence[str]) -> bool:
     return 2 * sum(map(is_text, cells)) > len(cells)
 
 
-def _holds_intervals(grid: Grid, index: int, rows: IntArray, format: str | None) -> bool:
-    chroms = grid.column(index, rows)
-    starts, ends = (as_coordinates(grid.column(index + shift, rows)) for shift in (1, 2))
-    if np.mean(ends > starts) < 0.75 or not all(chroms):
-        return False
+def _intervals(grid: Grid, index: int, rows: IntArray) -> tuple[list[str], FloatArray, FloatArray]:
+    chroms, starts, ends = (grid.column(index + shift, rows) for shift in range(3))
+    return chroms, as_coordinates(starts), as_coordinates(ends)
+
+
+def _holds_consecutive_bins(grid: Grid, index: int, rows: IntArray, format: str | None) -> bool:
+    """Lenient, so that a stray cell is reported instead of changing the layout."""
+    chroms, starts, ends = _intervals(grid, index, rows)
     same = np.array(chroms[1:]) == np.array(chroms[:-1])
-    ordered = (starts[1:] >= ends[:-1] - 1)[same]
-    named = any(map(is_text, chroms))
-    if named and same.any():
-        # Sliding or shuffled bins count too, so that they are reported.
-        return _is_words(chroms) or bool(ordered.mean() > 0.5)
-    if not (same.any() and ordered.mean() > 0.9) and (starts[1:] > 1).any():
+    if np.mean(ends > starts) < 0.75 or not all(chroms) or not same.any():
         return False
-    sure = format in ("nx3", "nx4") or (format is None and same.sum() >= _NEVER_BY_CHANCE // 2)
-    tops = (0, grid.first + 1)
-    return sure or any(fit_square(grid, top, index + size) for top in tops for size in (3, 4))
+    if _is_words(chroms):
+        return True
+    adjoining = np.isin(starts[1:] - ends[:-1], (0, 1)) & (starts[1:] > starts[:-1])
+    if adjoining[same].mean() < 0.5:
+        return False
+    if format != "dense" and adjoining[same].sum() >= _NEVER_BY_CHANCE // 2:
+        return True
+    return _is_square_after(grid, index)
+
+
+def _holds_whole_contigs(grid: Grid, index: int, rows: IntArray, format: str | None) -> bool:
+    """Every chromosome is one bin long."""
+    if not any(map(is_text, grid.first_cells[index + 1 : index + 3])):
+        rows = np.append(grid.first, rows)
+    chroms, starts, ends = _intervals(grid, index, rows)
+    plausible = _is_words(chroms) and (starts <= 1).all() and (ends > starts).all()
+    return bool(plausible) and _is_square_after(grid, index)
+
+
+def _is_square_after(grid: Grid, index: int) -> bool:
+    first = grid.first_cells
+    is_header = any(map(is_text, first[index + 1 : index + 3])) or counts_up(first[index + 3 :])
+    top = grid.first + is_header
+    return any(fit_square(grid, top, index + size) for size in (3, 4))
 
 
 def _fit_after_intervals(grid: Grid, index: int, body: IntArray) -> Frame:
     first = trim(grid.first_cells)
-    is_header = np.isnan(as_coordinates(first[index + 1 : index + 3])).all()
+    words = np.isnan(as_coordinates(first[index + 1 : index + 3]))
+    is_header = words.all() or (words.any() and counts_up(first[index + 3 :]))
     numbered = counts_up(first[1:]) and first[index : index + 1] != grid.column(index, body[:1])
     top = grid.first + 1 if is_header or numbered else grid.first
     labels = index + 3

@@ -13,6 +13,7 @@ _MISSING = frozenset({"", "na", "n/a", "#n/a", "<na>", "nan", "-nan", "null", "n
 _AS_NAN = {spelling: "nan" for word in _MISSING for spelling in (word, word.upper())}
 _NUMBER = re.compile(r"[-+−]?((\d+(?:[.,]\d{3})*[.,]?\d*|[.,]\d+)(e[-+]?\d+)?|inf(inity)?)", re.I)
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
+_GROUPED_FRACTION = re.compile(r"(?<![\d.,])\d{1,3}([.,])\d{3}(\1\d{3})*(?!\1)[.,]\d")
 _ZERO = re.compile(r"\t0([.,]0+)?([eE]\+0+)?\t")
 _LONG_ROW = 1024
 _LONGEST_NUMBER = 400
@@ -65,6 +66,9 @@ class NumberParser:
     def parse(self, cells: Sequence[str], line_of: Callable[[int], int]) -> FloatArray:
         """NaN for a missing cell. `line_of` gives the line of a cell, by its index."""
         text = "\t".join(cells)
+        if "," in text and "." in text:
+            text = _GROUPED_FRACTION.sub(_without_grouping, text)
+            cells = text.split("\t")
         self._note_marks(text, cells, line_of)
         plain = text.replace(",", ".").split("\t") if "," in text else cells
         try:
@@ -139,6 +143,11 @@ class NumberParser:
                 return float(cell.replace(",", ".").replace("−", "-"))
             remedy = "Save the file without digit grouping."
         raise InputError(f"{self._name}, line {line}: {cell[:40]!r} is not a number. {remedy}")
+
+
+def _without_grouping(number: re.Match[str]) -> str:
+    """With both marks in one number, as in 1,234.5, the first groups the digits."""
+    return number[0].replace(number[1], "")
 
 
 def _skip_zeros(text: str) -> tuple[IntArray, list[str], int] | None:

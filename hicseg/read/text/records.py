@@ -72,7 +72,7 @@ def _without_padding(name: str, line: Line, width: int) -> str:
     cells = line[1].split("\t")
     if len(cells) < width or any(map(str.strip, cells[width:])):
         raise InputError(
-            f"{name}, line {line[0]}: {len(cells)} cells, where other rows have {width}. "
+            f"{name}, line {line[0]}: a row of length {len(cells)}, where others have {width}. "
             "Repair the row, or copy the file again if it was cut short."
         )
     return "\t".join(cells[:width])

@@ -5,7 +5,6 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
-from statistics import median_low
 
 from hicseg.errors import InputError
 from hicseg.read.stream import Stream
@@ -82,7 +81,7 @@ def _split(line: str, separator: str) -> list[str]:
         return line.split(None if separator == " " else separator)
     if separator == " ":
         line = line.strip().replace("\t", " ")
-    return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+    return next(csv.reader([line + "\n"], delimiter=separator, skipinitialspace=True), [])
 
 
 def _misfit(lines: Sequence[str], separator: str) -> int:
@@ -90,9 +89,16 @@ def _misfit(lines: Sequence[str], separator: str) -> int:
     misfit = 0
     for line in lines:
         cells = trim(_split(line.replace("\0", "?"), separator))
-        words = sum(map(is_text, cells))
+        words = sum(_count_words(cell) for cell in cells if is_text(cell))
         misfit += words if len(cells) > 1 else 1 + MAX_LABEL_COLUMNS * words
     return misfit
+
+
+def _count_words(text: str) -> int:
+    """A cell with several numbers in it has swallowed the real separator, and counts extra."""
+    parts = text.replace('"', "").replace(";", " ").split()
+    words = sum(map(is_text, parts))
+    return max(words, 1) + (len(parts) - words > 2)
 
 
 def _as_tabs(line: str, separator: str, name: str, number: int) -> str:
@@ -102,8 +108,10 @@ def _as_tabs(line: str, separator: str, name: str, number: int) -> str:
         except csv.Error as error:
             raise InputError(f"{name}, line {number}: {error}. Check its quotes.") from error
         line = "\t".join(cell.strip("\t") for cell in cells)
-        if line.count("\t") >= max(len(cells), 1):
-            raise InputError(f"{name}, line {number}: a quoted cell holds a tab. Remove it.")
+        if line.count("\t") >= max(len(cells), 1) or "\n" in line:
+            raise InputError(
+                f"{name}, line {number}: a quoted cell holds a tab or a line break. Remove it."
+            )
     elif separator == " ":
         line = "\t".join(line.split())
     elif separator != "\t":
@@ -117,20 +125,25 @@ def _as_tabs(line: str, separator: str, name: str, number: int) -> str:
 
 def _count_heading_rows(sample: Sequence[Sequence[str]]) -> int:
     """The rows down to the last title or header that is made of words."""
-    body = [row for row in sample[len(sample) // 2 :] if len(row) > 1] or [[]]
-    labels = median_low(map(_count_label_columns, body))
+    body = [row for row in sample[len(sample) // 2 :] if len(row) > 1] or [[""]]
+    labels = sorted(map(_label_columns, body), key=len)[(len(body) - 1) // 2]
     top = 0
     for index, row in enumerate(sample):
-        cells = [cell for cell in row[labels:] if cell]
+        cells = [cell for column, cell in enumerate(row) if cell and column not in labels]
         words = sum(map(is_text, cells))
         following = next((len(below) for below in sample[index + 1 :] if below), 0)
-        if words and (2 * words > len(cells) or len(row) < following - 1):
+        is_wordy = words and (2 * words > len(cells) or len(row) < following - 1)
+        # Words only where the labels go: a bin without values, unless unlike the other labels.
+        is_title = (row and not cells) and (
+            len(row) <= max(labels, default=0) or (" " in row[0] and " " not in body[-1][0])
+        )
+        if is_wordy or is_title:
             top = index + 1
         elif cells:
             break
     return top
 
 
-def _count_label_columns(row: Sequence[str]) -> int:
+def _label_columns(row: Sequence[str]) -> list[int]:
     lead = row[: min(MAX_LABEL_COLUMNS, len(row) - 1)]
-    return max((index + 1 for index, cell in enumerate(lead) if is_text(cell)), default=0)
+    return [column for column, cell in enumerate(lead) if is_text(cell)]

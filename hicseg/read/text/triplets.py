@@ -1,7 +1,7 @@
 """Triplets of row, column and value: bin numbers (HiC-Pro, cooler) or positions (Juicer)."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -28,14 +28,16 @@ _Numbering = Callable[[IntArray], IntArray]
 
 
 def read_triplets(
-    table: Table, first: int, width: int, options: ReadOptions, resources: ExitStack
+    table: Table, columns: Sequence[int], width: int, options: ReadOptions, resources: ExitStack
 ) -> StoredSource:
-    """`first` is the column of the row numbers, and `width` the number of columns."""
+    """`columns` says which of the `width` columns hold row, column and value."""
     name = table.name
     spool = CellSpool(resources)
     seen = np.empty(0, dtype=np.int64)
-    for block in read_blocks(table, width, [first + 2], skip=_has_numbered_header(table, first)):
-        rows, cols = block.coordinates(first), block.coordinates(first + 1)
+    for block in read_blocks(
+        table, width, columns[2:], skip=_has_numbered_header(table, columns[0])
+    ):
+        rows, cols = block.coordinates(columns[0]), block.coordinates(columns[1])
         largest = np.maximum(rows, cols)
         if largest.max() > MAX_INDEX:
             raise InputError(
@@ -44,7 +46,7 @@ def read_triplets(
             )
         seen = np.union1d(seen, np.concatenate([rows, cols]))
         check_bin_count(len(seen), name)
-        values = block.values(first + 2)
+        values = block.values(columns[2])
         spool.add(*select((rows, cols, values), values != 0))
     if not len(seen):
         raise InputError(f"{name} lists no pixels. Check the step that wrote it.")

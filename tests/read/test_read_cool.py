@@ -1,0 +1,187 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import cooler
+import h5py
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_array_equal
+
+from hicseg.arrays import Band
+from hicseg.errors import InputError, UsageError
+from hicseg.read import ReadOptions, choose_regions, describe, open_source
+
+
+@pytest.fixture
+def weights():
+    weights = np.random.default_rng(0).uniform(0.5, 2, 30)
+    weights[4] = np.nan
+    return weights
+
+
+@pytest.mark.parametrize("upper", [True, False])
+@pytest.mark.parametrize(
+    ("rows", "cols"),
+    [
+        ("chr1", None),
+        ("chr2:2000-9000", None),
+        ("chr1", "chr2"),
+        ("chr2", "chr1:3000-8000"),
+        ("chr1:0-9000", "chr1:5000-17000"),
+        ("chr1:5000-17000", "chr1:0-9000"),
+    ],
+)
+def test_blocks_equal_coolers_own(write_cooler, counts, bin_frame, weights, upper, rows, cols):
+    matrix = counts if upper else counts + np.tri(30)
+    uri = write_cooler(matrix=matrix, bins=bin_frame.assign(weight=weights), upper=upper)
+    expected = np.nan_to_num(cooler.Cooler(uri).matrix().fetch(rows, cols))
+    with open_source(uri) as source:
+        (region,) = choose_regions(source, [rows], region2=cols)
+        assert_array_equal(source.dense(region), expected)
+        cells = np.hstack([np.array(chunk[:2]) for chunk in source.pixels(region)])
+        assert np.unique(cells, axis=1).shape == cells.shape
+
+
+@pytest.mark.parametrize("width", [1, 4, 40])
+def test_band_is_the_dense_matrix_near_its_diagonal(write_cooler, monkeypatch, width):
+    monkeypatch.setattr("hicseg.read.hdf5.CHUNK_CELLS", 50)
+    with open_source(write_cooler()) as source:
+        (region,) = choose_regions(source, ["chr1:2000-"])
+        expected = Band.from_dense(source.dense(region), width)
+        assert_array_equal(source.band(region, width).diagonals, expected.diagonals)
+
+
+def test_zero_and_nan_weights_mark_bad_bins(write_cooler, bin_frame, weights, load):
+    weights[7] = 0
+    source, region, matrix = load(write_cooler(bins=bin_frame.assign(weight=weights)))
+    assert np.flatnonzero(source.bad_bins(region.rows)).tolist() == [4, 7]
+    assert not matrix[[4, 7]].any()
+    assert_array_equal(matrix, matrix.T)
+
+
+@pytest.mark.parametrize(
+    ("column", "marked", "writer", "factor"),
+    [
+        ("KR", None, "", 0.25),
+        ("GW_SCALE", None, "", 0.25),
+        ("KR", False, "", 4),
+        ("KR", None, "hic2cool-0.4.2", 4),
+        ("mine", True, "", 0.25),
+        ("mine", None, "", 4),
+    ],
+)
+def test_divisive_weights(write_cooler, bin_frame, counts, load, column, marked, writer, factor):
+    uri = write_cooler(bins=bin_frame.assign(**{column: 2.0}))
+    with h5py.File(uri, "a") as file:
+        file.attrs["generated-by"] = writer
+        if marked is not None:
+            file["bins"][column].attrs["divisive_weights"] = marked
+    assert_array_equal(load(uri, weight_name=column)[2], factor * counts[:18, :18])
+
+
+def test_other_weight_columns_are_offered(write_cooler, bin_frame, counts, load, caplog):
+    uri = write_cooler(bins=bin_frame.assign(KR=2.0, VC=3.0))
+    assert_array_equal(load(uri)[2], counts[:18, :18])
+    assert "KR, VC" in caplog.text
+    with pytest.raises(UsageError, match="Choose from KR, VC"):
+        load(uri, weight_name="ICE")
+
+
+@pytest.mark.parametrize("groups", [("resolutions/1000", "resolutions/2000"), ("1", "0")])
+def test_resolutions(write_cooler, counts, load, groups):
+    coarse = cooler.binnify(pd.Series({"chr1": 60_000}), 2000)
+    write_cooler(f"map.mcool::{groups[0]}")
+    uri = write_cooler(f"map.mcool::{groups[1]}", bins=coarse)
+    path = uri.partition("::")[0]
+    assert_array_equal(load(path, resolution=2000)[2], counts)
+    assert_array_equal(load(uri)[2], counts)
+    assert "resolutions  1kb, 2kb" in describe(path, ReadOptions())
+    for location, resolution, message in [
+        (path, None, "one of: 1kb, 2kb"),
+        (path, 5000, "no resolution 5kb"),
+        (uri, 1000, "bins of 2kb, not 1kb"),
+        (f"{path}::nowhere", None, f"/{groups[0]}"),
+    ]:
+        with pytest.raises(UsageError, match=message):
+            load(location, resolution=resolution)
+
+
+def test_cells_of_a_scool(write_cooler, counts, load):
+    write_cooler("map.scool::cells/a")
+    path = write_cooler("map.scool::cells/b", matrix=2 * counts).partition("::")[0]
+    assert_array_equal(load(f"{path}::b")[2], 2 * counts[:18, :18])
+    assert "/cells/b" in describe(path, ReadOptions())
+    with pytest.raises(UsageError, match="::/cells/a"):
+        load(path)
+
+
+def test_variable_bins_that_start_late(write_cooler, counts, load):
+    edges = 5000 + np.arange(31) ** 2
+    bins = pd.DataFrame({"chrom": "01", "start": edges[:-1], "end": edges[1:]})
+    source, region, matrix = load(write_cooler(bins=bins))
+    assert (source.resolution, region.rows.label) == (None, "01:5000-5900")
+    assert_array_equal(matrix, counts)
+
+
+def test_schema_2_with_unsorted_and_repeated_pixels(write_cooler, counts, load):
+    uri = write_cooler()
+    with h5py.File(uri, "a") as file:
+        del file.attrs["storage-mode"], file.attrs["format"]
+        file["pixels/bin2_id"][:4] = [1, 0, 3, 3]
+    Path(uri).chmod(0o444)
+    first = counts[0]
+    assert load(uri)[2][:4, 0].tolist() == [first[1], first[0], 0, first[2] + first[3]]
+
+
+@pytest.mark.parametrize(
+    ("dataset", "value", "message"),
+    [
+        ("pixels/count", np.inf, "chr1:1000-2000 × chr1:11000-12000 is infinite"),
+        ("pixels/bin2_id", 99, "outside the bin table"),
+        ("pixels/bin2_id", 0, "below the diagonal"),
+    ],
+)
+def test_bad_pixels(write_cooler, load, dataset, value, message):
+    uri = write_cooler()
+    with h5py.File(uri, "a") as file:
+        file[dataset][40] = value
+    with pytest.raises(InputError, match=message):
+        load(uri)
+
+
+def test_truncated_file_and_corrupt_chunk(write_cooler, write_text, load):
+    path = Path(write_cooler())
+    with h5py.File(path) as file:
+        start = file["pixels/count"].id.get_chunk_info(0).byte_offset
+    intact = path.read_bytes()
+    for content in (intact[:3000], intact[:start] + bytes(30) + intact[start + 30 :]):
+        with pytest.raises(InputError, match="truncated or damaged"):
+            load(write_text(content))
+
+
+def test_enormous_bin_table_is_refused(write_cooler, load):
+    uri = write_cooler()
+    with h5py.File(uri, "a") as file:
+        del file["bins/start"]
+        file.create_dataset("bins/start", (10**12,), "i8", chunks=(1024,))
+    with pytest.raises(InputError, match="the limit is"):
+        load(uri)
+
+
+def test_other_hdf5_file(tmp_path, load):
+    with h5py.File(tmp_path / "other.h5", "w") as file:
+        file["data"] = [1, 2]
+    with pytest.raises(InputError, match="neither a cooler"):
+        load(tmp_path / "other.h5")
+
+
+def test_libraries_are_imported_only_when_needed(write_cooler):
+    script = (
+        "import sys, hicseg.read as read; heavy = {'h5py', 'pandas', 'cooler'};"
+        "print(heavy & set(sys.modules)); read.open_source(sys.argv[1]).close();"
+        "print(heavy & set(sys.modules))"
+    )
+    output = subprocess.check_output([sys.executable, "-c", script, write_cooler()], text=True)
+    assert output.split() == ["set()", "{'h5py'}"]
