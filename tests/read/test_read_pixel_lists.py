@@ -74,8 +74,8 @@ def test_header_of_column_numbers(write_text, load, positions, counts):
     assert_array_equal(load(write_text([(0, 1, 2), *positions]))[2], counts)
 
 
-def test_ambiguous_lists_name_the_choices(write_text, load, positions, counts):
-    for rows in (positions[:3], [(*row, 0.5) for row in positions]):
+def test_ambiguous_lists_name_the_choices(write_text, load, pixels, positions, counts):
+    for rows in (pixels[:3], [(*row, 0.5) for row in positions]):
         with pytest.raises(UsageError, match=r"--format coo.*juicer.*bg2.*dense"):
             load(write_text(rows))
     assert_array_equal(load(write_text(rows), format="juicer")[2], counts)

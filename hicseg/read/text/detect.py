@@ -21,6 +21,7 @@ from hicseg.read.text.triplets import read_triplets
 
 _log = logging.getLogger(__name__)
 _WIDEST_LIST = 12
+_WIDEST_USUAL_LIST = 8
 _VALUE = r"counts?|values?|contacts?|score|if|freq(uency)?"
 _COLUMN_NAMES = {
     ("bg2",): ("chr(om)?1", "start1", "end1", "chr(om)?2", "start2", "end2", _VALUE),
@@ -108,8 +109,11 @@ def _list_columns(table: Table, rows: _Rows, options: ReadOptions) -> Sequence[i
         if len(rows) > width:
             return range(first, first + 3)
         if not _is_symmetric(rows, first):
+            positions = as_coordinates([cell for row in rows for cell in row[first : first + 2]])
+            if options.bins or (positions.any() and not (positions % 1000).any()):
+                return range(first, first + 3)
             raise _ambiguous(table, width)
-    if len(rows) > 2 * width + 2:
+    if len(rows) > (width + 2 if width <= _WIDEST_USUAL_LIST else 2 * width + 2):
         raise _ambiguous(table, width)
     return None
 

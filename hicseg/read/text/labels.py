@@ -24,7 +24,7 @@ def interval_table(chroms: Sequence[str], starts: IntArray, ends: IntArray, name
     gaps = (starts[1:] - ends[:-1])[followed]
     if len(gaps) and gaps.min() > 0 and np.mean(gaps == 1) > 0.5:
         later = starts[1:][followed]
-        if starts.min() == 0 or np.gcd.reduce(later) > np.gcd.reduce(later - 1):
+        if starts.min() == 0 or _roundness(later) > _roundness(later - 1):
             starts, ends = np.where(starts == 1, 0, starts), ends + 1
         else:
             starts = starts - 1
@@ -64,6 +64,10 @@ def label_table(labels: Sequence[str], name: str) -> tuple[BinTable, str] | None
         if pattern is _UCSC or (ordered and np.median(ends - starts) >= _FINEST_STEP):
             return interval_table(chroms, starts, ends, name), "cworld"
     return None
+
+
+def _roundness(positions: IntArray) -> int:
+    return int(np.gcd.reduce(positions, initial=10**9))
 
 
 def _followed(chroms: Sequence[str]) -> BoolArray:

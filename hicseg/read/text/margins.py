@@ -65,6 +65,8 @@ def _is_words(cells: Sequence[str]) -> bool:
 
 
 def _intervals(grid: Grid, index: int, rows: IntArray) -> tuple[list[str], FloatArray, FloatArray]:
+    if rows[0] != grid.first and not _is_header(grid, index):
+        rows = np.append(grid.first, rows)
     chroms, starts, ends = (grid.column(index + shift, rows) for shift in range(3))
     return chroms, as_coordinates(starts), as_coordinates(ends)
 
@@ -87,17 +89,19 @@ def _holds_consecutive_bins(grid: Grid, index: int, rows: IntArray, format: str 
 
 def _holds_whole_contigs(grid: Grid, index: int, rows: IntArray, format: str | None) -> bool:
     """Every chromosome is one bin long."""
-    if not any(map(is_text, grid.first_cells[index + 1 : index + 3])):
-        rows = np.append(grid.first, rows)
     chroms, starts, ends = _intervals(grid, index, rows)
     plausible = _is_words(chroms) and (starts <= 1).all() and (ends > starts).all()
     return bool(plausible) and _is_square_after(grid, index)
 
 
+def _is_header(grid: Grid, index: int) -> bool:
+    """Whether the first row looks like names rather than a bin, given the chromosome's column."""
+    first = trim(grid.first_cells)
+    return any(map(is_text, first[index + 1 : index + 3])) or counts_up(first[index + 3 :])
+
+
 def _is_square_after(grid: Grid, index: int) -> bool:
-    first = grid.first_cells
-    is_header = any(map(is_text, first[index + 1 : index + 3])) or counts_up(first[index + 3 :])
-    top = grid.first + is_header
+    top = grid.first + _is_header(grid, index)
     return any(fit_square(grid, top, index + size) for size in (3, 4))
 
 
@@ -130,7 +134,10 @@ def _fit_after_labels(grid: Grid, body: IntArray, format: str | None) -> Frame:
     if format in _LABELLED or _heading_skips_a_column(grid):
         sure = max(sure, 1)
     likely = sure
-    while likely < min(sure + 2, MAX_LABEL_COLUMNS) and counts_up(columns[likely]):
+    everyone = np.append(grid.first, body)
+    while likely < min(sure + 2, MAX_LABEL_COLUMNS) and (
+        counts_up(columns[likely]) or counts_up(grid.column(likely, everyone))
+    ):
         likely += 1
 
     has_header = counts_up(first[likely:]) or counts_up(first)
@@ -144,7 +151,6 @@ def _fit_after_labels(grid: Grid, body: IntArray, format: str | None) -> Frame:
     if surely_header:
         sure = likely = max(likely, 1)
     elif not has_header:
-        everyone = np.append(grid.first, body)
         while likely > sure and not counts_up(grid.column(likely - 1, everyone)):
             likely -= 1
     below = grid.first + 1
