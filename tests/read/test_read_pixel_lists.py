@@ -116,3 +116,11 @@ def test_bg2_with_a_partly_empty_extra_column(write_text, load, bg2, counts, cap
     rows = [[*row, 0.5 if line > 150 else ""] for line, row in enumerate(bg2)]
     assert_array_equal(load(write_text(rows))[2], counts[:18, :18])
     assert "column 7" in caplog.text
+
+
+def test_positions_grouped_by_points(write_text, load, positions):
+    rows = [[f"{number:,}".replace(",", ".") for number in row[:2]] for row in positions]
+    _, region, _ = load(write_text([[*row, "2,5"] for row in rows]))
+    assert region.rows.label == "matrix:0-30000"
+    with pytest.raises(InputError, match="fraction or a number of thousands"):
+        load(write_text([[*row, 2] for row in rows]))

@@ -31,10 +31,10 @@ def read_bg2(
     ids: dict[_Interval, int] = {}
     row_chroms: dict[str, None] = {}
     for block in read_blocks(table, width, columns[::3]):
+        values = block.values(columns[6])  # First, as they show the decimal mark.
         rows, cols = _identify(block, columns[:3], ids), _identify(block, columns[3:6], ids)
         check_bin_count(len(ids), name)
         row_chroms.update(dict.fromkeys(block.names(columns[0])[1]))
-        values = block.values(columns[6])
         spool.add(*select((rows, cols, values), values != 0))
 
     chroms = dict.fromkeys([*row_chroms, *(chrom for chrom, _, _ in ids)])

@@ -58,11 +58,6 @@ class NumberParser:
         self._proven = False
         self._marks: dict[str, int] = {}
 
-    @property
-    def points_may_group(self) -> bool:
-        """Whether 40.000 is a whole number here."""
-        return self._doubted == "."
-
     def parse(self, cells: Sequence[str], line_of: Callable[[int], int]) -> FloatArray:
         """NaN for a missing cell. `line_of` gives the line of a cell, by its index."""
         text = "\t".join(cells)
@@ -95,8 +90,11 @@ class NumberParser:
         return cols[values != 0], values[values != 0], count
 
     def coordinates(self, cells: Sequence[str], line_of: Callable[[int], int]) -> IntArray:
-        if self.points_may_group:
-            cells = [c.replace(".", "") if _GROUPED["."].fullmatch(c) else c for c in cells]
+        pointed = [at for at, cell in enumerate(cells) if "." in cell]
+        if pointed and all(_GROUPED["."].fullmatch(cells[at].strip()) for at in pointed):
+            if self._doubted != "." and "," not in self._marks:
+                raise self._ambiguous(line_of(pointed[0]), cells[pointed[0]])
+            cells = [cell.replace(".", "") for cell in cells]
         values = as_coordinates(cells)
         if np.isnan(values).any():
             at = int(np.isnan(values).argmax())
@@ -114,11 +112,13 @@ class NumberParser:
                 f"(line {self._marks[',']}). Save it with one decimal mark and no digit grouping."
             )
         if self._doubt and not self._proven:
-            line, cell = self._doubt
-            raise InputError(
-                f"{self._name}, line {line}: {cell!r} may be a fraction or a number of thousands. "
-                "Save the file with tabs, decimal points and no digit grouping."
-            )
+            raise self._ambiguous(*self._doubt)
+
+    def _ambiguous(self, line: int, cell: str) -> InputError:
+        return InputError(
+            f"{self._name}, line {line}: {cell!r} may be a fraction or a number of thousands. "
+            "Save the file with tabs, decimal points and no digit grouping."
+        )
 
     def _note_marks(self, text: str, cells: Sequence[str], line_of: Callable[[int], int]) -> None:
         for mark in ".,":

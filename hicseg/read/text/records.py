@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
@@ -16,6 +17,8 @@ from hicseg.read.text.spool import CellSpool
 from hicseg.read.text.table import Table
 
 _BLOCK_LINES = 1 << 17
+_MAYBE_GROUPED = re.compile(r"\.\d{3}(?!\d)")
+"""pandas would read the position 40.000 as forty."""
 
 
 class Block:
@@ -29,12 +32,13 @@ class Block:
         for at, row in enumerate(rows):
             if row.count("\t") != width - 1:
                 rows[at] = _without_padding(table.name, lines[at], width)
+        text = "\n".join(rows).replace("\0", "?")
         # Values stay text: before version 3, pandas does not round them correctly by default.
         self._frame = pd.read_csv(
-            io.StringIO("\n".join(rows).replace("\0", "?")),
+            io.StringIO(text),
             sep="\t",
             header=None,
-            dtype=object if self._numbers.points_may_group else dict.fromkeys(verbatim, object),
+            dtype=object if _MAYBE_GROUPED.search(text) else dict.fromkeys(verbatim, object),
             na_filter=False,
             quoting=csv.QUOTE_NONE,
             low_memory=False,

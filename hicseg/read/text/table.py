@@ -89,16 +89,16 @@ def _misfit(lines: Sequence[str], separator: str) -> int:
     misfit = 0
     for line in lines:
         cells = trim(_split(line.replace("\0", "?"), separator))
-        words = sum(_count_words(cell) for cell in cells if is_text(cell))
+        words = sum(_count_words(cell, separator) for cell in cells if is_text(cell))
         misfit += words if len(cells) > 1 else 1 + MAX_LABEL_COLUMNS * words
     return misfit
 
 
-def _count_words(text: str) -> int:
-    """A cell with several numbers in it has swallowed the real separator, and counts extra."""
+def _count_words(text: str, separator: str) -> int:
+    """Several numbers between two commas count extra: those commas are decimal marks."""
     parts = text.replace('"', "").replace(";", " ").split()
     words = sum(map(is_text, parts))
-    return max(words, 1) + (len(parts) - words > 2)
+    return max(words, 1) + (separator == "," and len(parts) - words > 2)
 
 
 def _as_tabs(line: str, separator: str, name: str, number: int) -> str:

@@ -37,6 +37,7 @@ def read_triplets(
     for block in read_blocks(
         table, width, columns[2:], skip=_has_numbered_header(table, columns[0])
     ):
+        values = block.values(columns[2])  # First, as they show the decimal mark.
         rows, cols = block.coordinates(columns[0]), block.coordinates(columns[1])
         largest = np.maximum(rows, cols)
         if largest.max() > MAX_INDEX:
@@ -46,7 +47,6 @@ def read_triplets(
             )
         seen = np.union1d(seen, np.concatenate([rows, cols]))
         check_bin_count(len(seen), name)
-        values = block.values(columns[2])
         spool.add(*select((rows, cols, values), values != 0))
     if not len(seen):
         raise InputError(f"{name} lists no pixels. Check the step that wrote it.")
