@@ -117,7 +117,8 @@ def _fit_after_intervals(grid: Grid, index: int, body: IntArray) -> Frame:
     steps = np.diff(as_coordinates(extra))
     if counts_up(extra) or (len(steps) and np.mean(steps == 1) >= 0.5):
         choices.append(labels + 1)
-    for choice in choices:
+    # Bin numbers first: a masked last bin would let them pass for values.
+    for choice in reversed(choices):
         if frame := fit_square(grid, top, choice):
             return frame
     frame = fit_rectangle(grid, top, choices[0])
