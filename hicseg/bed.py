@@ -26,6 +26,7 @@ _COLUMN_NAMES = (
     {"end", "chromend", "stop", "end1", "x2"},
 )
 _AXES = {"both", "row", "col"}
+_DOMAINS = ("domain", "row_domain", "col_domain")
 _FLAGS = {"true": True, "1": True, "false": False, "0": False, "": False}
 # R writes 100000 as 1e+05, and pandas as 100000.0.
 _NUMBER = re.compile(r"-?[0-9]+(\.[0-9]*)?([eE]\+?[0-9]{1,2})?")
@@ -41,6 +42,8 @@ class BoundarySet:
     """How the rows were read: `boundaries` or `domains`."""
     description: str
     """A sentence for the user that says how the file was read, and why."""
+    bin_width: int = 0
+    """The usual width of a boundary's row; 0 for domains."""
 
 
 @dataclass(frozen=True)
@@ -72,12 +75,15 @@ def read_boundaries(path: Path, kind: str = "auto") -> BoundarySet:
 
     chroms = dict.fromkeys(row.chrom for row in rows)
     own = all(row.name in _AXES for row in rows)
-    kept = _one_axis(rows) if own else rows
+    own_domains = all(row.name in _DOMAINS for row in rows)
+    kept = _one_axis(rows) if own or own_domains else rows
     why = "that was asked for"
     if kind == "auto" and flags:
         kind, why = "boundaries", "it is an insulation table"
+    elif kind == "auto" and (own or own_domains):
+        kind, why = "boundaries" if own else "domains", "its rows are named as hicseg names those"
     elif kind == "auto":
-        kind, why = _own_kind(kept) if own else _infer_kind(kept) or _refuse_doubtful(path)
+        kind, why = _infer_kind(kept) or _refuse_doubtful(path)
 
     if kind == "domains":
         how = "both edges of each row, shared edges once"
@@ -98,7 +104,9 @@ def read_boundaries(path: Path, kind: str = "auto") -> BoundarySet:
     positions = {chrom: np.unique(np.array(at, dtype=np.int64)) for chrom, at in found.items()}
     count = sum(map(len, positions.values()))
     total = "1 position" if count == 1 else f"{count} positions"
-    return BoundarySet(positions, kind, f"{path}: read as {kind}, because {why}; {total}: {how}.")
+    description = f"{path}: read as {kind}, because {why}; {total}: {how}."
+    width = int(median(row.end - row.start for row in kept)) if kind == "boundaries" else 0
+    return BoundarySet(positions, kind, description, width)
 
 
 def _middles(rows: Iterable[_Row]) -> list[tuple[str, int]]:
@@ -107,20 +115,14 @@ def _middles(rows: Iterable[_Row]) -> list[tuple[str, int]]:
 
 def _one_axis(rows: list[_Row]) -> list[_Row]:
     """One axis per chromosome, rows if possible: a mix would count most boundaries twice."""
-    with_rows = {row.chrom for row in rows if row.name != "col"}
-    return [row for row in rows if row.name != "col" or row.chrom not in with_rows]
-
-
-def _own_kind(rows: list[_Row]) -> tuple[str, str]:
-    """hicseg names the axis in both its files; only a boundary has a score after it."""
-    if all(len(row.fields) > 4 for row in rows):
-        return "boundaries", "it has the columns of hicseg's boundary files"
-    return _infer_kind(rows) or ("domains", "it has the columns of hicseg's domain file")
+    with_rows = {row.chrom for row in rows if not row.name.startswith("col")}
+    return [row for row in rows if not row.name.startswith("col") or row.chrom not in with_rows]
 
 
 def _refuse_doubtful(path: Path) -> NoReturn:
     raise InputError(
-        f"{path}: its rows could be boundaries or domains. Set the file's kind to one of the two."
+        f"{path}: its rows could be boundaries or domains. Say which with --a-kind, --b-kind or "
+        "--overlay-kind."
     )
 
 

@@ -47,6 +47,8 @@ def prepare(matrix: Matrix, mask: Mask, settings: Settings) -> Prepared:
         if shared is None:
             option = "--ignore-diags" if ignore_diags else "--transform oe"
             raise UsageError(f"{option} needs a square region on the diagonal. Leave it out.")
+        if ignore_diags > shared.sum() // 2:
+            raise UsageError(f"--ignore-diags hides most of {shared.sum()} bins. Lower it.")
         mask = replace(mask, rows=shared, cols=shared)
     if decays:
         values = _close_gaps(matrix, mask)

@@ -95,7 +95,10 @@ def test_no_knot_is_missed(matrix):
 def test_path_scales_with_the_values(scale):
     matrix = simulate_blocks(40, sigma=0.5).matrix
     plain, scaled = lars_path(matrix, kmax=12), lars_path(matrix * scale, kmax=12)
-    assert (scaled.rows.tolist(), scaled.cols.tolist()) == (plain.rows.tolist(), plain.cols.tolist())
+    assert (scaled.rows.tolist(), scaled.cols.tolist()) == (
+        plain.rows.tolist(),
+        plain.cols.tolist(),
+    )
     np.testing.assert_allclose(scaled.lambdas / scale, plain.lambdas, rtol=1e-8)
     np.testing.assert_allclose(scaled.coefs / scale, plain.coefs, rtol=1e-6)
 

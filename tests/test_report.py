@@ -1,4 +1,3 @@
-import os
 import re
 import shlex
 import shutil
@@ -23,11 +22,9 @@ CHROMIUM_FLAGS = [
 
 
 @pytest.fixture(scope="module")
-def browser():
+def browser(require):
     chromium, driver = shutil.which("chromium"), shutil.which("chromedriver")
-    if not (chromium and driver and find_spec("selenium")):
-        required = os.environ.get("CI") and os.environ.get("HICSEG_REQUIRE_BROWSER") == "1"
-        (pytest.fail if required else pytest.skip)("needs chromium, chromedriver and selenium")
+    require(chromium and driver and find_spec("selenium"), "chromium, chromedriver and selenium")
     from selenium import webdriver
 
     # With both paths given, selenium downloads nothing.

@@ -1,10 +1,16 @@
 """hicseg info"""
 
+from typing import Annotated
+
 from hicseg.cli import options as opt
 from hicseg.cli.terminal import emit, printable, set_verbosity
-from hicseg.read import describe
+from hicseg.read import describe, open_source
 
 EXAMPLE = "hicseg info data/example.cool"
+
+ListChroms = Annotated[
+    bool, opt.option("Output", "--list-chroms", help="Only the chromosome names, one a line.")
+]
 
 
 def command(
@@ -14,8 +20,13 @@ def command(
     weight: opt.Weight = None,
     format: opt.Format = None,
     bins: opt.BinsFile = None,
+    list_chroms: ListChroms = False,
 ) -> None:
     """Show a file's format, resolutions, weights, chromosomes and masked bins."""
     set_verbosity(quiet=False)
-    text = describe(location, opt.read_options(format, resolution, chrom, bins, weight))
-    emit([printable(text.rstrip("\n")) + "\n"])
+    reading = opt.read_options(format, resolution, chrom, bins, weight)
+    if list_chroms:
+        with open_source(location, reading) as source:
+            emit(f"{name}\n" for name in source.chroms)
+    else:
+        emit([printable(describe(location, reading).rstrip("\n")) + "\n"])

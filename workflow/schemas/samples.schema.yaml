@@ -1,0 +1,9 @@
+$schema: "https://json-schema.org/draft/2020-12/schema"
+type: object
+properties:
+  sample: { type: string, pattern: "^[A-Za-z0-9][A-Za-z0-9_.+-]*$" }
+  matrix: { type: string, minLength: 1 }
+  resolution: { type: string }
+  options: { type: string }
+required: [sample, matrix]
+additionalProperties: false
