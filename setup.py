@@ -10,7 +10,7 @@ core = Extension(
     include_dirs=["hicseg"],
     # Without fused multiply-adds, every CPU computes the same bits.
     extra_compile_args=["-O3", "-fopenmp-simd", "-ffp-contract=off", "-fno-trapping-math",
-                        "-fno-math-errno"],
+                        "-fno-math-errno", "-fno-wrapv"],
 )  # fmt: skip
 
 setup(ext_modules=cythonize([core], build_dir="build"))

@@ -1,4 +1,4 @@
-cdef extern from "core/tiles.h" nogil:
+cdef extern from "core/scan.h" nogil:
     enum: LARGEST_TILE
 
     ctypedef struct Point:
@@ -30,7 +30,7 @@ cdef extern from "core/tiles.h" nogil:
     void sweep_axis(const Grid*, const Axis*, const double*, double*)
     void loosen_tiles(const Grid*, const double*, double)
     Hit scan_tile(const Grid*, Py_ssize_t, Py_ssize_t, const double*, const double*,
-                  const double*, double, double)
+                  const double*, double, double, bint)
 
 
 ctypedef struct Sample:
@@ -73,7 +73,8 @@ cdef class Screen:
         cdef Py_ssize_t k
         # Small tiles make scans cheap and large ones the bounds; this balances the two.
         cdef double extent = sqrt(<double>sample.n_rows * sample.n_cols)
-        cdef Py_ssize_t side = min(padded(<Py_ssize_t>(sqrt(extent) + 1)), LARGEST_TILE)
+        cdef Py_ssize_t side = 2 * LANES * <Py_ssize_t>(0.8 * sqrt(extent) / (2 * LANES) + 0.5)
+        side = min(max(side, 2 * LANES), LARGEST_TILE)
         cdef Py_ssize_t strips = (sample.n_rows + side - 1) // side
         cdef Py_ssize_t bands = (sample.n_cols + side - 1) // side
         grid.side, grid.mirrored, self.bands = side, sample.mirrored, bands
@@ -84,7 +85,7 @@ cdef class Screen:
         cdef Py_ssize_t longest = max(grid.rows.stride, grid.cols.stride)
         cdef Py_ssize_t col_nodes = bands * grid.cols.stride
         cdef double* free_space = self.arrays.zeroed(
-            6 * nodes + col_nodes + (side + 7) * longest + 8 * side
+            6 * nodes + col_nodes + (side + 8) * longest
         )
         grid.fit = take(&free_space, nodes)
         grid.slope = take(&free_space, nodes)
@@ -193,7 +194,7 @@ cdef class Screen:
     ) noexcept nogil:
         """The first cell to enter as λ falls from `level`; x is 0 if none does above `lowest`."""
         cdef Hit hit, best = Hit(key=lowest, slack=0, x=0, y=0)
-        cdef Py_ssize_t strip, band, index, count
+        cdef Py_ssize_t strip, band, index, count, best_strip = -1, best_band = -1
         cdef double horizon, bar, reach = self.stride_guess
         cdef double* wake
         # Look a short way ahead first: a near hit spares the tiles that wake after it.
@@ -207,7 +208,7 @@ cdef class Screen:
                     if wake[band] <= bar:
                         continue
                     hit = scan_tile(&self.grid, strip, band, self._tile(strip, band), target,
-                                    direction, level, tolerance)
+                                    direction, level, tolerance, False)
                     index = strip * self.grid.rows.stride + band
                     # Slack is concave in λ, so the chord down to the first hit stays under it.
                     wake[band] = min(hit.key, level)
@@ -215,11 +216,14 @@ cdef class Screen:
                     if hit.key < level and hit.slack > 0:
                         self.grid.rate[index] = hit.slack / (level - hit.key)
                     if hit.key > best.key:
-                        best = hit
+                        best, best_strip, best_band = hit, strip, band
                         bar = max(horizon, min(best.key, level * (1 - TIE)))
             if best.key >= horizon:
                 break
             reach *= 3
+        if best_strip >= 0 and best.x == 0:
+            best = scan_tile(&self.grid, best_strip, best_band, self._tile(best_strip, best_band),
+                             target, direction, level, tolerance, True)
         reach = max(1 - best.key / level, 100 * TIE)
         self.stride_guess += 0.1 * (reach - self.stride_guess)
         return best
