@@ -20,6 +20,9 @@ from hicseg.errors import UsageError
 from hicseg.mask import Mask
 from hicseg.settings import Settings
 
+_MOST_GAIN = 4.0
+_CLIPPED_DIAGONALS = 12
+
 
 @dataclass(frozen=True, eq=False)
 class Prepared:
@@ -56,6 +59,8 @@ def prepare(matrix: Matrix, mask: Mask, settings: Settings) -> Prepared:
         values = take_kept(matrix, mask)
     _rescale(values)
     _flatten(values, ignore_diags)
+    if adapt:
+        _clip_outliers(values, decays)
     _transform(values, transform)
     return Prepared(values, mask, decays, transform, ignore_diags)
 
@@ -101,8 +106,8 @@ def take_kept(matrix: Matrix, mask: Mask) -> Matrix:
 def _close_gaps(matrix: Matrix, mask: Mask) -> Matrix:
     """Taking bins out moves cells toward the diagonal, where they would look like a boundary.
 
-    Each moved cell is raised by what the average cell gains over that distance. Missing cells
-    get the average.
+    Each moved cell is scaled as the average cell is over that distance. Missing cells get the
+    average.
     """
     kept = np.flatnonzero(mask.rows)
     values = _gather(matrix, kept, kept)
@@ -110,7 +115,10 @@ def _close_gaps(matrix: Matrix, mask: Mask) -> Matrix:
     for chunk in row_chunks(values):
         block, cols = cells(values)[chunk], _columns(values, chunk)
         wanted = average[np.abs(cols - np.arange(chunk.start, chunk.stop)[:, None])]
-        block += wanted - average[np.abs(kept[cols] - kept[chunk, None])]
+        had = average[np.abs(kept[cols] - kept[chunk, None])]
+        # Across a long gap the ratio is huge, and would turn single reads into bright spots.
+        gain = np.minimum(np.divide(wanted, had, out=np.ones_like(had), where=had > 0), _MOST_GAIN)
+        np.copyto(block, wanted + gain * (block - had), where=wanted != had)
         np.copyto(block, wanted, where=np.isnan(block))
     return values
 
@@ -126,6 +134,24 @@ def _flatten(values: Matrix, count: int) -> None:
         level: FloatArray = (diagonal(values, offset + 1) + diagonal(values, -offset - 1)) / 2
         level = (np.r_[level[0], level] + np.r_[level, level[-1]]) / 2
         diagonal(values, offset)[:] = diagonal(values, -offset)[:] = level
+
+
+def _clip_outliers(values: Matrix, decays: bool) -> None:
+    """A single bright cell would otherwise be a block of its own."""
+    stored = cells(values)
+    if not decays:
+        low, high = np.quantile(stored[:: max(1, stored.size // 10**6)], [0.001, 0.999])
+        if high > low:
+            np.clip(stored, low - (high - low) / 4, high + (high - low) / 4, out=stored)
+        return
+    ceilings = np.full(max(stored.shape[0], 1), np.inf)
+    for offset in range(min(reach(values), _CLIPPED_DIAGONALS)):
+        low, high = np.quantile(diagonal(values, offset), [0.01, 0.99])
+        if high > low:
+            ceilings[offset:] = 2 * high - low
+    for chunk in row_chunks(values):
+        offsets = np.abs(_columns(values, chunk) - np.arange(chunk.start, chunk.stop)[:, None])
+        np.minimum(stored[chunk], ceilings[offsets], out=stored[chunk])
 
 
 def _transform(values: Matrix, name: str) -> None:

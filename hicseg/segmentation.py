@@ -13,7 +13,7 @@ from hicseg.mask import Mask, find_mask
 from hicseg.prepare import prepare
 from hicseg.resources import usable_cpus
 from hicseg.results import Scores, Segmentation
-from hicseg.selection import no_track, select_tracks
+from hicseg.selection import no_track, paper_tracks, refined_tracks
 from hicseg.settings import (
     DEFAULT_SUBSAMPLES,
     DEFAULT_THRESH,
@@ -110,7 +110,11 @@ def score_matrix(
     prepared = prepare(matrix, mask, settings)
     limits = path_limits(prepared.values.shape, settings)
     votes = stability_votes(prepared, settings, limits, nproc, progress)
-    rows, cols, note = select_tracks(prepared, votes, settings, limits.kmax)
+    if settings.method == "paper":
+        rows, cols, note = paper_tracks(prepared, votes)
+    else:
+        most = limits.kmax if settings.window is None else settings.kmax or len(votes[0])
+        rows, cols, note = refined_tracks(prepared, votes, most)
     used = {
         "kmax": limits.kmax,
         "max_active": limits.max_active,

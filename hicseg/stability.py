@@ -18,7 +18,9 @@ from hicseg.vote import count_votes, spread_votes
 Progress = Callable[[float], None]
 """Called with the share of the work that is done."""
 
-_POINTS_PER_WINDOW_BIN = 0.15
+_Ballot = tuple[FloatArray, FloatArray, FloatArray | None]
+"""One subsample's votes for rows and for columns, and its taper."""
+_POINTS_PER_WINDOW_BIN = 0.2
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,9 @@ def path_limits(shape: tuple[int, int], settings: Settings) -> PathLimits:
     if settings.window is not None:
         kmax = max(2, round(_POINTS_PER_WINDOW_BIN * min(settings.window, min(shape))))
     else:
-        kmax = min(settings.kmax or default_kmax(shape), min(shape) // 2 - 1)
+        # Refined change-points are peaks, and at most every other sampled bin can be one.
+        most = min(shape) // 2 - 1 if settings.method == "paper" else min(shape) // 4
+        kmax = max(1, min(settings.kmax or default_kmax(shape), most))
     return PathLimits(kmax, min(settings.max_active or kmax**2, shape[0] * shape[1]))
 
 
@@ -48,7 +52,7 @@ def stability_votes(
     n_rows, n_cols = prepared.values.shape
     row_votes, col_votes, coverage = np.zeros(n_rows), np.zeros(n_cols), np.zeros(n_rows)
 
-    def run(number: int) -> tuple[FloatArray, FloatArray, FloatArray | None]:
+    def run(number: int) -> _Ballot:
         return _vote_once(prepared, settings, limits, number, cancelled)
 
     with ThreadPoolExecutor(nproc) as pool:
@@ -73,7 +77,9 @@ def stability_votes(
     return row_votes, col_votes
 
 
-def _in_order(submit: Callable[[int], "Future"], count: int, ahead: int) -> Iterator["Future"]:
+def _in_order(
+    submit: Callable[[int], Future[_Ballot]], count: int, ahead: int
+) -> Iterator[Future[_Ballot]]:
     pending = deque(map(submit, range(min(ahead, count))))
     for number in range(ahead, count + ahead):
         yield pending.popleft()
@@ -87,7 +93,7 @@ def _vote_once(
     limits: PathLimits,
     number: int,
     cancelled: NDArray[np.uint8],
-) -> tuple[FloatArray, FloatArray, FloatArray | None]:
+) -> _Ballot:
     n_rows, n_cols = shape = prepared.values.shape
     refined = settings.method == "refined"
     symmetric = refined and prepared.mask.symmetric
@@ -130,7 +136,7 @@ def _end_points(
     samples = np.empty((len(draw.row_counts), 4), dtype=np.int64)
     samples[:, 0], samples[:, 1] = draw.row_counts, draw.col_counts
     samples[:, 2], samples[:, 3] = limits.kmax, limits.max_active
-    if settings_window := draw.taper is not None:
+    if draw.taper is not None:
         # A square cut short by the region's end gets its share of the change-points.
         samples[:, 2] = np.ceil(limits.kmax * draw.row_counts / draw.row_counts.max())
     found = _core.end_points(

@@ -1,0 +1,70 @@
+"""The local least-squares view of a domain's edge: fewer contacts across it than beside it.
+
+Each diagonal is compared with itself, so distance decay cancels. For the change-point b, the d
+cells of diagonal d that span b are set against the d cells on either side of them.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from hicseg.arrays import FloatArray, Matrix, diagonal, reach
+
+_SCALE = 2.2
+"""In bins: a diagonal's weight falls by e over this distance."""
+_RANK_SCALE = 6.0
+"""The same for ranks, which do not fall with distance as counts do."""
+_FARTHEST = 16
+_NEIGHBOUR_WEIGHT = 0.12
+_SOFTNESS = 0.2
+_FALSE_DISCOVERIES = 0.05
+
+
+def edge_contrast(values: Matrix) -> FloatArray:
+    """Positive everywhere, and near 0 where contacts do not drop."""
+    drop = np.zeros(values.shape[0])
+    # The first diagonal is prone to ligation artefacts, and so bright that they would dominate.
+    for offset, line in _diagonals(values, first=2):
+        drop += math.exp(-offset / _SCALE) * _drop(line, offset)
+    drop = np.convolve(drop, [_NEIGHBOUR_WEIGHT, 1, _NEIGHBOUR_WEIGHT], "same")
+    # A soft floor at 0 leaves weak boundaries for low thresholds to find.
+    softness = _SOFTNESS * np.median(np.abs(drop))
+    return np.asarray(
+        softness * np.logaddexp(0, drop / softness) if softness else np.maximum(drop, 0)
+    )
+
+
+def edge_z_scores(values: Matrix) -> FloatArray:
+    """The same contrast in units of its noise, on ranks so that no distribution is assumed."""
+    drop, variance = np.zeros(values.shape[0]), 0.0
+    for offset, line in _diagonals(values, first=1):
+        _, groups, counts = np.unique(line, return_inverse=True, return_counts=True)
+        ranks = (np.cumsum(counts) - counts / 2)[groups] / len(line)
+        # Neighbours on a diagonal mostly share their domain, so they differ by noise.
+        noise = np.mean(np.diff(ranks) ** 2) / 2
+        weight = math.exp(-offset / _RANK_SCALE)
+        drop += weight * _drop(ranks, offset)
+        variance += weight**2 * 1.5 * offset * noise
+    return drop / math.sqrt(variance) if variance else drop
+
+
+def count_significant(z_scores: FloatArray, tests: int) -> int:
+    """How many peaks stand out among `tests` places (Benjamini and Hochberg)."""
+    chances = np.sort([math.erfc(z / math.sqrt(2)) / 2 for z in z_scores])
+    passed = chances <= _FALSE_DISCOVERIES * np.arange(1, len(chances) + 1) / max(tests, 1)
+    return int(np.flatnonzero(passed).max(initial=-1)) + 1
+
+
+def _diagonals(values: Matrix, first: int) -> Iterator[tuple[int, FloatArray]]:
+    for offset in range(first, min(_FARTHEST + 1, reach(values), values.shape[0] // 2)):
+        yield offset, (diagonal(values, offset) + diagonal(values, -offset)) / 2
+
+
+def _drop(line: FloatArray, offset: int) -> FloatArray:
+    """For each change-point, the mean of its two flanks' sums less the sum across it."""
+    # Beyond its ends, a diagonal counts as average.
+    sums = np.cumsum(np.pad(line - line.mean(), (2 * offset + 1, 2 * offset)))
+    size = len(line) + offset
+    left, first, stop, right = (sums[k * offset : k * offset + size] for k in range(4))
+    return ((first - left) + (right - stop)) / 2 - (stop - first)

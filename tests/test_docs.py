@@ -1,0 +1,44 @@
+"""The manual's `sh` and `python` blocks run as written. `shell` blocks install or benchmark."""
+
+import re
+import runpy
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+TUTORIAL_FILES = ("maps/cortex_mm9_chr19_40kb.cool", "evidence/cortex_mm9_dixon_domains.bed")
+
+
+def blocks(page, language):
+    return "".join(re.findall(rf"(?ms)^```{language}\n(.*?)^```", page.read_text()))
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page, "(?:sh|python)")], ids=lambda page: page.name
+)
+def test_examples_run(page, tmp_path, shell_env, request):
+    (tmp_path / "data").symlink_to(ROOT / "data")
+    if page.name == "tutorial.md":
+        for name in TUTORIAL_FILES:
+            (tmp_path / Path(name).name).symlink_to(request.getfixturevalue("public_data") / name)
+    for command in (
+        ["bash", "-euc", blocks(page, "sh")],
+        [sys.executable, "-W", "error", "-c", blocks(page, "python")],
+    ):
+        done = subprocess.run(command, cwd=tmp_path, env=shell_env, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_files(page):
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_cli_reference_is_current():
+    reference = runpy.run_path(str(ROOT / "docs" / "make_cli_reference.py"))["reference"]
+    assert (ROOT / "docs" / "cli.md").read_text(encoding="utf-8") == reference()
