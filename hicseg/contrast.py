@@ -67,4 +67,4 @@ def _drop(line: FloatArray, offset: int) -> FloatArray:
     sums = np.cumsum(np.pad(line - line.mean(), (2 * offset + 1, 2 * offset)))
     size = len(line) + offset
     left, first, stop, right = (sums[k * offset : k * offset + size] for k in range(4))
-    return ((first - left) + (right - stop)) / 2 - (stop - first)
+    return np.asarray(((first - left) + (right - stop)) / 2 - (stop - first))

@@ -6,6 +6,7 @@ from hicseg.arrays import BoolArray, FloatArray, Matrix, diagonal, reach
 
 _STEEP = 1.25
 _MOSTLY = 0.75
+_CAP_QUANTILE = 0.99
 
 
 def usable_diagonal(matrix: Matrix, kept: BoolArray, offset: int) -> FloatArray:
@@ -20,9 +21,18 @@ def expected(matrix: Matrix, kept: BoolArray, count: int) -> FloatArray:
         values = usable_diagonal(matrix, kept, offset)
         values = values[~np.isnan(values)]
         if len(values):
-            means[offset] = values.mean()
+            means[offset] = _capped(values).mean()
     known = np.flatnonzero(~np.isnan(means))
     return np.interp(np.arange(count), known, means[known]) if len(known) else np.zeros(count)
+
+
+def _capped(values: FloatArray) -> FloatArray:
+    """One bright pixel must not set the level of its whole diagonal."""
+    positive = values[values > 0]
+    if not len(positive):
+        return values
+    rank = int(_CAP_QUANTILE * (len(positive) - 1))
+    return np.asarray(np.minimum(values, np.partition(positive, rank)[rank]))
 
 
 def blank_diagonals(matrix: Matrix, kept: BoolArray) -> int:

@@ -7,6 +7,7 @@ import numpy as np
 from hicseg import decay
 from hicseg.arrays import (
     Band,
+    BoolArray,
     FloatArray,
     IntArray,
     Matrix,
@@ -18,7 +19,7 @@ from hicseg.arrays import (
 )
 from hicseg.errors import UsageError
 from hicseg.mask import Mask
-from hicseg.settings import Settings
+from hicseg.settings import FEWEST_BINS, Settings
 
 _MOST_GAIN = 4.0
 _CLIPPED_DIAGONALS = 12
@@ -35,7 +36,7 @@ class Prepared:
 
 
 def prepare(matrix: Matrix, mask: Mask, settings: Settings) -> Prepared:
-    shared = mask.rows & mask.cols if mask.on_diagonal else None
+    shared = _bins_on_both_axes(mask)
     adapt = settings.method == "refined"
     decays, ignore_diags = False, settings.ignore_diags
     if adapt and shared is not None:
@@ -49,20 +50,24 @@ def prepare(matrix: Matrix, mask: Mask, settings: Settings) -> Prepared:
     if decays or ignore_diags or transform == "oe":
         if shared is None:
             option = "--ignore-diags" if ignore_diags else "--transform oe"
-            raise UsageError(f"{option} needs a square region on the diagonal. Leave it out.")
+            raise UsageError(f"{option} needs data along the diagonal. Leave it out.")
         if ignore_diags > shared.sum() // 2:
             raise UsageError(f"--ignore-diags hides most of {shared.sum()} bins. Lower it.")
         mask = replace(mask, rows=shared, cols=shared)
-    if decays:
-        values = _close_gaps(matrix, mask)
-    else:
-        values = take_kept(matrix, mask)
+    values = _close_gaps(matrix, mask) if decays else take_kept(matrix, mask)
     _rescale(values)
     _flatten(values, ignore_diags)
     if adapt:
         _clip_outliers(values, decays)
     _transform(values, transform)
     return Prepared(values, mask, decays, transform, ignore_diags)
+
+
+def _bins_on_both_axes(mask: Mask) -> BoolArray | None:
+    """None if the matrix has no diagonal to speak of."""
+    if mask.on_diagonal and (mask.rows & mask.cols).sum() >= FEWEST_BINS:
+        return mask.rows & mask.cols
+    return None
 
 
 def _columns(values: Matrix, chunk: slice) -> IntArray:

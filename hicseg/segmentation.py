@@ -115,7 +115,7 @@ def score_matrix(
     else:
         most = limits.kmax if settings.window is None else settings.kmax or len(votes[0])
         rows, cols, note = refined_tracks(prepared, votes, most)
-    used = {
+    used: dict[str, str | int] = {
         "kmax": limits.kmax,
         "max_active": limits.max_active,
         "transform": prepared.transform,

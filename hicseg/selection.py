@@ -29,7 +29,7 @@ def paper_tracks(prepared: Prepared, votes: tuple[FloatArray, FloatArray]) -> Tr
     """Scores as shares of the top one; of each contiguous run over a threshold, the best bin."""
 
     def track(axis: int, kept: BoolArray) -> Track:
-        scores = np.round(votes[axis] / max(votes[axis].max(), 1), DECIMALS)
+        scores = np.round(votes[axis] / float(max(votes[axis].max(), 1)), DECIMALS)
         # A bin's run reaches a better bin once the threshold is down to the dip between them.
         floors = dips(scores)
         return _on_all_bins(scores, np.where(floors < scores, floors, np.nan), kept)
@@ -88,7 +88,7 @@ def _clear_of_gaps(kept: BoolArray) -> BoolArray:
     """Contacts always fall off at an end or an unmappable stretch, so that is no boundary."""
     bins = np.flatnonzero(kept)
     breaks = np.r_[True, np.diff(bins) > LONG_GAP, True]
-    return ~(breaks[:-1] | breaks[1:] | np.r_[True, breaks[:-2]])
+    return np.asarray(~(breaks[:-1] | breaks[1:] | np.r_[True, breaks[:-2]]))
 
 
 def _block_track(votes: FloatArray, refined: Refined, kept: BoolArray, most: int) -> Track:

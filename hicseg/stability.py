@@ -1,8 +1,8 @@
 """Stability selection: one lasso path for each subsample, on threads, and their votes added up."""
 
+from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from collections import deque
 from dataclasses import dataclass
 
 import numpy as np

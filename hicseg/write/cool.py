@@ -4,6 +4,7 @@ This writes the schema directly because `cooler.create_cooler` wraps coordinates
 two or three segments for fixed-width bins and then misplaces queries, and is slow to import.
 """
 
+import io
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
@@ -30,8 +31,9 @@ def write_cool(
     position_type = np.int32 if lengths.max() < 2**31 else np.int64
     per_row = np.zeros(sum(sizes), dtype=np.int64)
     total = 0.0
-    # Through a Python file, a full disk is a plain OSError and no HDF5 lock is taken.
-    with path.open("w+b") as handle, h5py.File(handle, "w") as file:
+    # HDF5 crashes when a write fails, so the compressed file is put together in memory.
+    image = io.BytesIO()
+    with h5py.File(image, "w") as file:
         file["chroms/name"] = np.array([chrom.encode() for chrom in edges])
         file["chroms/length"] = lengths.astype(position_type)
         file["bins/chrom"] = np.repeat(np.arange(len(sizes), dtype=np.int32), sizes)
@@ -71,6 +73,7 @@ def write_cool(
                 "sum": total,
             }
         )
+    path.write_bytes(image.getbuffer())
 
 
 def _fixed_width(edges: Sequence[IntArray]) -> int | None:

@@ -48,7 +48,7 @@ def scores_bedgraph(results: Sequence[RegionResult], chroms: Sequence[str]) -> I
     """A bedGraph holds one value for a bin, so where both axes cover it, it gets the larger."""
     best: dict[tuple[str, int, int], float] = {}
     for _, _, bins, track, _ in _each_axis(results):
-        for index in np.flatnonzero(~track.masked):
+        for index in np.flatnonzero(~track.masked).tolist():
             place = _place(bins, index)
             best[place] = max(best.get(place, 0), track.scores[index])
     return _sorted_lines(((*place, f"{score:.6f}") for place, score in best.items()), chroms)

@@ -79,7 +79,7 @@ def test_a_signal_leaves_earlier_outputs_as_they_were(cli, example, number):
     assert snapshot() == before
 
 
-@pytest.mark.parametrize("limit", [1000, 25_000])
+@pytest.mark.parametrize("limit", [1000, 25_000, 40_000])
 def test_a_full_disk_leaves_earlier_outputs_as_they_were(cli, example, limit):
     cli("segment", example, *QUICK)
     before = snapshot()
