@@ -10,11 +10,11 @@ from numpy.typing import ArrayLike
 
 from hicseg.arrays import FloatArray
 from hicseg.errors import InputError, UsageError
+from hicseg.phrases import list_some
 
 logger = logging.getLogger(__name__)
 
 OVERALL = "all"
-_NAMES_SHOWN = 5
 
 
 @dataclass(frozen=True)
@@ -130,18 +130,13 @@ def _shared_chroms(in_a: list[str], in_b: list[str]) -> list[str]:
     both = set(in_a) & set(in_b)
     if not both:
         raise InputError(
-            f"The two sets share no chromosome: A has {_listing(in_a)} and B has "
-            f"{_listing(in_b)}. Names must be spelled alike, so rename them in one of the files."
+            f"The two sets share no chromosome: A has {list_some(in_a)} and B has "
+            f"{list_some(in_b)}. Names must be spelled alike, so rename them in one of the files."
         )
     for side, chroms in (("A", in_a), ("B", in_b)):
         if alone := [chrom for chrom in chroms if chrom not in both]:
-            logger.warning("Not compared, because only %s has them: %s.", side, _listing(alone))
+            logger.warning("Not compared, because only %s has them: %s.", side, list_some(alone))
     return [chrom for chrom in in_a if chrom in both]
-
-
-def _listing(names: list[str]) -> str:
-    shown = ", ".join(names[:_NAMES_SHOWN])
-    return f"{shown} and {len(names) - _NAMES_SHOWN} more" if len(names) > _NAMES_SHOWN else shown
 
 
 def _format_figure(value: float) -> str:

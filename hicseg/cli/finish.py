@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from hicseg.cli.terminal import emit, say
+from hicseg.phrases import count_of, list_some
 from hicseg.read import Source
 from hicseg.run import Run
 from hicseg.scorefile import Provenance
@@ -45,14 +46,18 @@ def finish(
 def _give_notices(run: Run, provenance: Provenance) -> None:
     skipped = [f"{entry.region.name} ({entry.skipped})" for entry in run.scored if entry.skipped]
     if skipped:
-        logger.warning("Skipped %s: %s.", _count(len(skipped), "region"), _listing(skipped))
+        logger.warning(
+            "Skipped %s: %s.", count_of(len(skipped), "region"), list_some(skipped, _NAMES_SHOWN)
+        )
     clamped = [
         f"{entry.scores.settings['kmax']} for {entry.region.name}"
         for entry in run.scored
         if entry.scores and was_clamped(entry.scores, provenance.settings)
     ]
     if clamped:
-        logger.warning("--kmax was lowered to what a subsample can hold: %s.", _listing(clamped))
+        logger.warning(
+            "--kmax was lowered to what a subsample can hold: %s.", list_some(clamped, _NAMES_SHOWN)
+        )
 
 
 def _summary(run: Run, thresh: float, written: Sequence[Path], seconds: float) -> str:
@@ -61,29 +66,21 @@ def _summary(run: Run, thresh: float, written: Sequence[Path], seconds: float) -
     for result in run.results:
         fit = result.segmentation
         found = len(fit.rows) + (0 if fit.scores.symmetric else len(fit.cols))
-        logger.info("%s: %s", result.region.name, _count(found, "boundary", "boundaries"))
+        logger.info("%s: %s", result.region.name, count_of(found, "boundary", "boundaries"))
         total += found
         bins += len(result.region.rows)
         masked += int(fit.scores.row_track.masked.sum())
         if not found:
             empty[fit.scores.why_none(thresh)].append(result.region.name)
     lines = [
-        f"hicseg: {_count(total, 'boundary', 'boundaries')} at threshold {thresh:g} in "
-        f"{_count(len(run.results), 'region')} ({bins:,} bins, {masked:,} masked), {seconds:.1f} s"
+        f"hicseg: {count_of(total, 'boundary', 'boundaries')} at threshold {thresh:g} in "
+        f"{count_of(len(run.results), 'region')} ({bins:,} bins, {masked:,} masked), "
+        f"{seconds:.1f} s"
     ]
     reasons = list(empty.items())[:_NAMES_SHOWN]
-    lines += [f"  none in {_listing(names)}: {why}" for why, names in reasons]
+    lines += [f"  none in {list_some(names, _NAMES_SHOWN)}: {why}" for why, names in reasons]
     if not run.results:
         lines.append("  no region has enough bins with data; `hicseg info` shows what the file has")
     if written:
         lines.append(f"  wrote {' '.join(map(str, written))}")
     return "\n".join(lines)
-
-
-def _count(number: int, one: str, many: str = "") -> str:
-    return f"{number:,} {one if number == 1 else many or one + 's'}"
-
-
-def _listing(names: Sequence[str]) -> str:
-    shown = ", ".join(names[:_NAMES_SHOWN])
-    return f"{shown} and {len(names) - _NAMES_SHOWN:,} more" if len(names) > _NAMES_SHOWN else shown

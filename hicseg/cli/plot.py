@@ -4,13 +4,12 @@ import logging
 from pathlib import Path
 from typing import Annotated
 
-from hicseg.bed import BED_KINDS, read_boundaries
 from hicseg.cli import options as opt
 from hicseg.cli.options import option
 from hicseg.cli.saved import load_saved, recorded
 from hicseg.cli.terminal import say, set_verbosity
 from hicseg.plot import PLOT_KINDS, check_plot_path, save_plot
-from hicseg.read import input_stem, open_source, parse_region
+from hicseg.read import BED_KINDS, input_stem, open_source, parse_region, read_boundaries
 from hicseg.run import select_regions
 from hicseg.settings import DEFAULT_THRESH, check_thresh
 from hicseg.write.atomic import Staging, check_targets

@@ -1,5 +1,6 @@
 """Readers: any supported file as a `Source`."""
 
+from hicseg.read.boundaries import BED_KINDS, read_boundaries
 from hicseg.read.info import describe
 from hicseg.read.location import input_path, input_stem
 from hicseg.read.opening import open_source
@@ -8,6 +9,7 @@ from hicseg.read.regions import choose_regions, parse_region
 from hicseg.read.source import Source
 
 __all__ = [
+    "BED_KINDS",
     "FORMATS",
     "ReadOptions",
     "Source",
@@ -17,4 +19,5 @@ __all__ = [
     "input_stem",
     "open_source",
     "parse_region",
+    "read_boundaries",
 ]

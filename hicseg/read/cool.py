@@ -10,6 +10,7 @@ import h5py
 import numpy as np
 
 from hicseg.errors import InputError, UsageError
+from hicseg.phrases import list_some
 from hicseg.read.bintable import BinTable
 from hicseg.read.choices import choose_resolution
 from hicseg.read.faults import damaged
@@ -21,7 +22,6 @@ from hicseg.read.hdf5 import (
     read_names,
     read_offsets,
 )
-from hicseg.read.names import list_some
 from hicseg.read.options import ChoiceNeeded, ReadOptions
 from hicseg.read.stored import Storage, StoredSource
 from hicseg.read.weights import as_factors, choose_weights, is_juicer_norm

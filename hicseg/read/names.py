@@ -4,17 +4,14 @@ import difflib
 import re
 from collections.abc import Sequence
 
+from hicseg.phrases import list_some
+
 _UNWRITABLE = re.compile(r"[\x00-\x1f\x7f\x85\u2028\u2029\ud800-\udfff\ufffd]")
 
 
 def is_usable_name(name: str) -> bool:
     """Whether a name can stand in a column of a BED file."""
     return bool(name.strip()) and not _UNWRITABLE.search(name)
-
-
-def list_some(names: Sequence[str], most: int = 12) -> str:
-    shown = ", ".join(names[:most])
-    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
 
 
 def no_such_chrom(name: str, chroms: Sequence[str]) -> str:

@@ -40,7 +40,7 @@ class Stream:
     """A regular file with exactly this content, if there is one."""
 
 
-def open_stream(file: str, resources: ExitStack) -> Stream:
+def open_stream(file: str, resources: ExitStack, may_be_empty: bool = False) -> Stream:
     name = "standard input" if file == STDIN else file
     raw = _open_raw(file, resources)
     path = Path(file) if file != STDIN and Path(file).is_file() else None
@@ -52,7 +52,7 @@ def open_stream(file: str, resources: ExitStack) -> Stream:
                 break
             head, content = _peek(resources.enter_context(_DECOMPRESSORS[magic](content)))
             path = None
-    if not head:
+    if not head and not may_be_empty:
         raise InputError(f"{name} is empty. Check the step that wrote it.")
     for magic, what in _UNREADABLE.items():
         if head.startswith(magic):

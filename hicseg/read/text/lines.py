@@ -24,7 +24,7 @@ _INVISIBLE = str.maketrans({"\ufeff": "", "\u200b": "", "\xa0": " ", "\u202f": "
 
 def read_lines(stream: Stream) -> Iterator[Line]:
     """The lines that are neither blank nor comments, without their line ends."""
-    text = io.TextIOWrapper(stream.content, _encoding(stream), errors="replace")
+    text = io.TextIOWrapper(stream.content, encoding_of(stream), errors="replace")
     number = 0
     with reporting_damage(stream.name), text:
         while line := text.readline(MAX_LINE_CHARACTERS):
@@ -41,7 +41,7 @@ def read_lines(stream: Stream) -> Iterator[Line]:
                 yield number, line
 
 
-def _encoding(stream: Stream) -> str:
+def encoding_of(stream: Stream) -> str:
     head = stream.head
     for marks, encoding in _MARKS:
         if head.startswith(marks):

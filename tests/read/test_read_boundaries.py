@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from hicseg.bed import read_boundaries
 from hicseg.errors import InputError, UsageError
+from hicseg.read.boundaries import read_boundaries
 
 DOMAINS = "chr1\t0\t300\nchr1\t300\t500\nchr1\t600\t1000\n"
 EDGES = {"chr1": [0, 300, 500, 600, 1000]}
@@ -121,7 +121,7 @@ def test_a_bad_row_is_named_by_its_line(read, row):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (gzip.compress(DOMAINS.encode())[:-9], "damaged gzip"),
+        (gzip.compress(DOMAINS.encode())[:-9], "truncated or damaged"),
         (b"\x89HDF\r\n", "not UTF-8"),
         ("chr from.id from.coord to.id to.coord\nc 1 0 5 200", "line 1"),
         ("chrom start end is_boundary_5\nc 0 5 maybe", "line 2"),

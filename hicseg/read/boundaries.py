@@ -1,12 +1,9 @@
 """Boundary positions from BED-like files, whether their rows are boundaries or domains."""
 
-import codecs
-import gzip
 import re
-import sys
-import zlib
 from collections import Counter, defaultdict
 from collections.abc import Iterable
+from contextlib import ExitStack
 from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
@@ -17,6 +14,10 @@ import numpy as np
 
 from hicseg.arrays import IntArray
 from hicseg.errors import InputError, UsageError
+from hicseg.phrases import count_of
+from hicseg.read.faults import reporting_damage
+from hicseg.read.stream import open_stream
+from hicseg.read.text.lines import encoding_of
 
 BED_KINDS = ("auto", "boundaries", "domains")
 
@@ -102,8 +103,7 @@ def read_boundaries(path: Path, kind: str = "auto") -> BoundarySet:
     for chrom, position in points:
         found[chrom].append(position)
     positions = {chrom: np.unique(np.array(at, dtype=np.int64)) for chrom, at in found.items()}
-    count = sum(map(len, positions.values()))
-    total = "1 position" if count == 1 else f"{count} positions"
+    total = count_of(sum(map(len, positions.values())), "position")
     description = f"{path}: read as {kind}, because {why}; {total}: {how}."
     width = int(median(row.end - row.start for row in kept)) if kind == "boundaries" else 0
     return BoundarySet(positions, kind, description, width)
@@ -178,20 +178,15 @@ def _covered_share(intervals: list[tuple[str, int, int]]) -> float | None:
 
 
 def _read_text(path: Path) -> str:
-    # One read from start to end, so that pipes work.
-    try:
-        data = sys.stdin.buffer.read() if str(path) == "-" else Path(path).read_bytes()
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
-    try:
-        if data.startswith(b"\x1f\x8b"):
-            data = gzip.decompress(data)
-        wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        return data.decode("utf-16" if wide else "utf-8-sig")
-    except (OSError, EOFError, zlib.error) as error:
-        raise InputError(f"{path} is a damaged gzip file. Make or fetch it again.") from error
-    except UnicodeDecodeError as error:
-        raise InputError(f"{path} is not UTF-8 text. Give a BED file, plain or gzipped.") from error
+    with ExitStack() as resources:
+        # A caller that found nothing leaves an empty file.
+        stream = open_stream(str(path), resources, may_be_empty=True)
+        try:
+            with reporting_damage(stream.name):
+                data = stream.content.read()
+            return data.decode(encoding_of(stream))
+        except UnicodeDecodeError as error:
+            raise InputError(f"{path} is not UTF-8 text. Give a BED file.") from error
 
 
 def _parse(path: Path, text: str) -> tuple[list[str], list[_Row]]:
