@@ -1,6 +1,7 @@
 """Markdown tables on stdout, printed as their rows are measured."""
 
 import argparse
+import logging
 import os
 import platform
 from collections.abc import Callable, Iterable
@@ -30,6 +31,7 @@ def run_parts(description: str | None, parts: dict[str, Callable[..., None]], da
     args = parser.parse_args()
     if unknown := set(args.parts) - set(parts):
         parser.error(f"no such part: {', '.join(sorted(unknown))}")
+    logging.disable(logging.WARNING)
     print(f"{_processor()}, {os.cpu_count()} cores, Python {platform.python_version()}, "
           f"NumPy {version('numpy')}\n")  # fmt: skip
     for name in args.parts or parts:

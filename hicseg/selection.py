@@ -10,6 +10,7 @@ from hicseg.prepare import Prepared
 from hicseg.refine import Refined, refine
 from hicseg.results import Track
 from hicseg.settings import DEFAULT_THRESH
+from hicseg.vote import in_typical_votes
 
 DECIMALS = 6
 """Scores are rounded as the scores file stores them, so a reloaded fit selects the same bins."""
@@ -65,8 +66,7 @@ def _domain_track(
 ) -> Track:
     """A domain's edge needs both: the lasso's votes, and fewer contacts across it than beside."""
     # A short path leaves some true edges without a vote, so every bin starts with a few.
-    typical = np.minimum(votes, np.quantile(votes, 0.95)).mean() or votes.mean()
-    evidence = (votes + typical / 2) * drops
+    evidence = (in_typical_votes(votes) + 0.5) * drops
     peaks = find_peaks(evidence)
     points = centre_of(peaks, evidence)
     strengths = np.sqrt(evidence)

@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +13,7 @@ from hicseg.arrays import Band, FloatArray, IntArray, cells
 from hicseg.prepare import Prepared
 from hicseg.settings import Settings
 from hicseg.subsample import Draw, draw_paper, draw_whole, draw_windows
-from hicseg.vote import count_votes, spread_votes
+from hicseg.vote import count_votes, in_typical_votes, spread_votes
 
 Progress = Callable[[float], None]
 """Called with the share of the work that is done."""
@@ -21,6 +21,7 @@ Progress = Callable[[float], None]
 _Ballot = tuple[FloatArray, FloatArray, FloatArray | None]
 """One subsample's votes for rows and for columns, and its taper."""
 _POINTS_PER_WINDOW_BIN = 0.2
+_LOCAL_WINDOW = 60
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,21 @@ def stability_votes(
     prepared: Prepared, settings: Settings, limits: PathLimits, nproc: int, progress: Progress
 ) -> tuple[FloatArray, FloatArray]:
     """The votes for each kept row and column. Bin 0 starts no segment and gets none."""
+    rows, cols = _poll(prepared, settings, limits, nproc, progress)
+    if prepared.decays and settings.window is None:
+        # A path on a whole contact map spends its change-points on the large domains in the
+        # middle, so windows get an equal say for the small ones and those near the ends.
+        local = replace(settings, window=_LOCAL_WINDOW, ignore_diags=None)
+        local_limits = path_limits(prepared.values.shape, local)
+        local_rows, local_cols = _poll(prepared, local, local_limits, nproc, lambda share: None)
+        rows = in_typical_votes(rows) + in_typical_votes(local_rows)
+        cols = in_typical_votes(cols) + in_typical_votes(local_cols)
+    return rows, cols
+
+
+def _poll(
+    prepared: Prepared, settings: Settings, limits: PathLimits, nproc: int, progress: Progress
+) -> tuple[FloatArray, FloatArray]:
     cancelled = np.zeros(1, dtype=np.uint8)
     n_rows, n_cols = prepared.values.shape
     row_votes, col_votes, coverage = np.zeros(n_rows), np.zeros(n_cols), np.zeros(n_rows)

@@ -24,3 +24,9 @@ def spread_votes(
     first = np.minimum(before, after) + 1
     bins = np.repeat(first - (np.cumsum(lengths) - lengths), lengths) + np.arange(lengths.sum())
     return np.bincount(bins, np.repeat(totals[voted] / lengths, lengths), size).astype(np.float64)
+
+
+def in_typical_votes(votes: FloatArray) -> FloatArray:
+    """Votes over their mean, which the few towering ones do not get to set."""
+    typical = np.minimum(votes, np.quantile(votes, 0.95)).mean() or votes.mean()
+    return np.asarray(votes / (typical or 1))
