@@ -16,6 +16,7 @@ from report import run_parts, table
 import hicseg
 
 BIN = Path(sys.executable).parent
+BASELINES = ("against the baseline", "against row sums only")
 
 
 def median_seconds(work: Callable[[], object], repeats: int) -> float:
@@ -27,15 +28,22 @@ def median_seconds(work: Callable[[], object], repeats: int) -> float:
     return statistics.median(times)
 
 
-def baseline_step(n: int) -> float:
-    """The least that one step of Algorithm 1 costs in NumPy: four cumulative sums."""
+def baseline_steps(n: int) -> list[float]:
+    """The least that one step of Algorithm 1 costs in NumPy: four cumulative sums.
+
+    It needs two along each axis. The second figure has all four run along the rows, which is
+    kinder to the cache than any real step can be.
+    """
     values, out = np.random.default_rng(0).normal(size=(n, n)), np.zeros((n, n))
 
-    def step() -> None:
-        for axis in (0, 1, 0, 1):
-            np.cumsum(values, axis=axis, out=out)
+    def seconds(axes: tuple[int, ...]) -> float:
+        return median_seconds(lambda: [np.cumsum(values, axis, out=out) for axis in axes], 21)
 
-    return median_seconds(step, 21)
+    return [seconds((0, 1, 0, 1)), seconds((1, 1, 1, 1))]
+
+
+def against_baselines(seconds: float, steps: int, n: int) -> list[str]:
+    return [f"{steps * each / seconds:.0f}× ({steps * each:.0f} s)" for each in baseline_steps(n)]
 
 
 def run(program: str, *words: object, repeats: int = 1) -> tuple[float, float]:
@@ -65,30 +73,18 @@ def path(data: Path) -> None:
         matrix = hicseg.simulate_blocks(n, sigma=5).matrix
         steps = len(hicseg.lars_path(matrix, max_active=750).steps.lambdas)
         seconds = median_seconds(lambda: hicseg.lars_path(matrix, max_active=750), 9)
-        baseline = steps * baseline_step(n)
-        return [n, steps, f"{seconds:.3f}", f"{baseline:.1f}", f"{baseline / seconds:.0f}"]
+        return [n, steps, seconds, *against_baselines(seconds, steps, n)]
 
-    table(["n", "steps", "seconds", "baseline, s", "ratio"], map(row, (1000, 3162)))
+    table(["n", "steps", "seconds", *BASELINES], map(row, (1000, 3162)), digits=3)
 
 
 def chromosome(data: Path) -> None:
     words = ("segment", map_path(data, CORTEX).resolve(), "--kmax", 300)
-    (one, _), (two, peak) = (run("hicseg", *words, "-p", count, repeats=3) for count in (1, 2))
-    baseline = 100 * 5700 * baseline_step(725)
-    table(
-        ["cortex chr19", "1 thread, s", "2 threads, s", "speed-up", "MB", "baseline, s", "ratio"],
-        [
-            [
-                "`--kmax 300`",
-                one,
-                two,
-                one / two,
-                round(peak),
-                round(baseline),
-                round(baseline / two),
-            ]
-        ],
-    )
+    # In turns, so that a slow spell of the machine weighs on both.
+    runs = [[run("hicseg", *words, "-p", count) for count in (1, 2)] for _ in range(3)]
+    (one, _), (two, peak) = np.median(runs, axis=0).tolist()
+    row = [one, two, one / two, round(peak), *against_baselines(two, 100 * 5700, 725)]
+    table(["1 thread, s", "2 threads, s", "speed-up", "MB", *BASELINES], [row])
 
 
 def large(data: Path) -> None:
