@@ -32,7 +32,7 @@ class Judge:
     """One map with its measure. Positions are in bins."""
 
     label: str
-    name: str
+    path: Path
     count: int
     landmarks: FloatArray
     unmasked: IntArray
@@ -47,29 +47,48 @@ class Judge:
         return float((np.abs(positions[:, None] - self.landmarks) <= 1).sum(axis=1).mean())
 
 
-def judges(data: Path) -> list[Judge]:
+def make_judge(data: Path, label: str, path: Path, count: int, domains: str = "") -> Judge:
+    """By precision against the named domain file, or else by CTCF enrichment."""
     folder = data / "evidence"
+    contacts = cooler.Cooler(str(path))
+    chrom = contacts.chromnames[0]
+    if domains:
+        landmarks = np.unique(intervals(folder / domains, chrom)).astype(np.float64)
+    else:
+        ctcf, rad21 = (
+            intervals(folder / f"GM12878_hg19_{protein}_peaks.bed", chrom).mean(axis=1)
+            for protein in ("CTCF", "RAD21")
+        )
+        landmarks = ctcf[np.abs(ctcf[:, None] - rad21).min(axis=1) <= 500]
+    values = contacts.matrix(balance="weight" in contacts.bins().columns)[:]
+    unmasked = np.flatnonzero(np.nansum(values, axis=1) > 0)
+    label += ", precision" if domains else ", CTCF"
+    return Judge(label, path, count, landmarks / contacts.binsize, unmasked, not domains)
 
-    def judge(label: str, name: str, count: int, domains: str = "") -> Judge:
-        contacts = cooler.Cooler(str(map_path(data, name)))
-        chrom = contacts.chromnames[0]
-        if domains:
-            landmarks = np.unique(intervals(folder / domains, chrom)).astype(np.float64)
-        else:
-            ctcf, rad21 = (
-                intervals(folder / f"GM12878_hg19_{protein}_peaks.bed", chrom).mean(axis=1)
-                for protein in ("CTCF", "RAD21")
-            )
-            landmarks = ctcf[np.abs(ctcf[:, None] - rad21).min(axis=1) <= 500]
-        values = contacts.matrix(balance="weight" in contacts.bins().columns)[:]
-        unmasked = np.flatnonzero(np.nansum(values, axis=1) > 0)
-        return Judge(label, name, count, landmarks / contacts.binsize, unmasked, not domains)
 
+def main_judges(data: Path) -> list[Judge]:
+    pairs = [
+        ("cortex chr19", CORTEX, 60, "cortex_mm9_dixon_domains.bed"),
+        ("GM12878 chr20", CHR20, 150, ""),
+        ("GM12878 chr22", CHR22, 70, ""),
+        ("IMR90 chr2", CHR2, 60, "IMR90_hg19_arrowhead_domains.bed"),
+    ]
+    return [make_judge(data, label, map_path(data, name), *rest) for label, name, *rest in pairs]
+
+
+def other_judges(data: Path, scratch: Path) -> list[Judge]:
+    """Another measure, another replicate, a coarser resolution and two lower depths."""
+    chr20, coarse = map_path(data, CHR20), scratch / "coarse.cool"
+    cooler.coarsen_cooler(str(chr20), str(coarse), 4, chunksize=10**7)
+    cooler.balance_cooler(cooler.Cooler(str(coarse)), store=True)
+    for percent in (10, 1):
+        thin(chr20, scratch / f"{percent}.cool", percent / 100, seed=0)
     return [
-        judge("cortex chr19, precision", CORTEX, 60, "cortex_mm9_dixon_domains.bed"),
-        judge("GM12878 chr20, CTCF", CHR20, 150),
-        judge("GM12878 chr22, CTCF", CHR22, 70),
-        judge("IMR90 chr2, precision", CHR2, 60, "IMR90_hg19_arrowhead_domains.bed"),
+        make_judge(data, "chr20", chr20, 150, "GM12878_hg19_arrowhead_domains.bed"),
+        make_judge(data, "chr22 replicate", map_path(data, CHR22_REPLICATE), 70),
+        make_judge(data, "chr20 at 100 kb", coarse, 60),
+        make_judge(data, "10% of chr20", scratch / "10.cool", 150),
+        make_judge(data, "1% of chr20", scratch / "1.cool", 150),
     ]
 
 

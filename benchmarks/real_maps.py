@@ -8,7 +8,17 @@ from typing import Any
 import cooler
 import numpy as np
 from callers import INSULATION_WINDOWS, fit, insulation, ranked
-from evidence import CHR20, CHR22, CHR22_REPLICATE, MAPS, Judge, judges, map_path, thin
+from evidence import (
+    CHR20,
+    CHR22,
+    CHR22_REPLICATE,
+    MAPS,
+    Judge,
+    main_judges,
+    map_path,
+    other_judges,
+    thin,
+)
 from report import run_parts, table
 
 from hicseg import compare_positions
@@ -20,11 +30,9 @@ MODES: dict[str, dict[str, Any]] = {
 }
 
 
-def _against_cooltools(data: Path, modes: dict[str, dict[str, Any]]) -> None:
-    measures = judges(data)
-
+def _against_cooltools(measures: list[Judge], modes: dict[str, dict[str, Any]]) -> None:
     def cooltools(judge: Judge) -> dict[int, float]:
-        found = insulation(map_path(data, judge.name))
+        found = insulation(judge.path)
         return {window: judge(points[: judge.count]) for window, points in found.items()}
 
     theirs = [cooltools(judge) for judge in measures]
@@ -40,7 +48,7 @@ def _against_cooltools(data: Path, modes: dict[str, dict[str, Any]]) -> None:
             yield row(f"cooltools, {window} bins", [values[window] for values in theirs])
         yield row("cooltools, best for each map", best.tolist())
         for label, settings in modes.items():
-            calls = (ranked(map_path(data, judge.name), **settings) for judge in measures)
+            calls = (ranked(judge.path, **settings) for judge in measures)
             yield row(
                 f"`{label}`", [j(at[: j.count]) for j, at in zip(measures, calls, strict=True)]
             )
@@ -51,19 +59,26 @@ def _against_cooltools(data: Path, modes: dict[str, dict[str, Any]]) -> None:
 
 def evidence(data: Path) -> None:
     paper = {"method": "paper", "kmax": 300, "subsamples": 20}
-    _against_cooltools(data, {**MODES, "--method paper --kmax 300 --subsamples 20": paper})
+    _against_cooltools(
+        main_judges(data), {**MODES, "--method paper --kmax 300 --subsamples 20": paper}
+    )
+
+
+def others(data: Path) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        _against_cooltools(other_judges(data, Path(folder)), MODES)
 
 
 def options(data: Path) -> None:
-    changes: list[tuple[str, object]] = [("transform", name) for name in TRANSFORMS]
-    changes += [("ignore_diags", count) for count in (0, 1, 2)]
+    changes: list[tuple[str, object]] = [("transform", name) for name in TRANSFORMS[1:]]
+    changes += [("ignore_diags", count) for count in (0, 2)]
     modes = {
         f"{label} --{name.replace('_', '-')} {value}": {**settings, name: value}
         for label, settings in MODES.items()
         for name, value in changes
     }
     modes |= {f"--window {size}bins": {"window": size} for size in (20, 30, 120, 240)}
-    _against_cooltools(data, modes)
+    _against_cooltools(main_judges(data), modes)
 
 
 def reproducibility(data: Path) -> None:
@@ -102,5 +117,5 @@ def density(data: Path) -> None:
 
 
 if __name__ == "__main__":
-    parts = (evidence, reproducibility, density, options)
+    parts = (evidence, others, reproducibility, density, options)
     run_parts(__doc__, {part.__name__: part for part in parts}, data=True)

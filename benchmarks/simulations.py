@@ -61,15 +61,17 @@ def noise() -> None:
     def symmetric(values: FloatArray) -> FloatArray:
         return np.triu(values) + np.triu(values, 1).T
 
+    def decay(depth: float, rng: np.random.Generator) -> FloatArray:
+        return hicseg.simulate_hic(300, blocks=1, depth=depth, seed=int(rng.integers(2**31))).matrix
+
     shape = (300, 300)
     kinds: dict[str, Callable[[np.random.Generator], FloatArray]] = {
         "Gaussian": lambda rng: rng.normal(size=shape),
         "Gaussian, symmetric": lambda rng: symmetric(rng.normal(size=shape)),
         "Student's t, 3 degrees": lambda rng: rng.standard_t(3, shape),
         "Poisson, mean 0.2, symmetric": lambda rng: symmetric(rng.poisson(0.2, shape) * 1.0),
-        "Poisson with distance decay": lambda rng: (
-            hicseg.simulate_hic(300, blocks=1, depth=20, seed=int(rng.integers(2**31))).matrix
-        ),
+        "Poisson with distance decay, depth 20": lambda rng: decay(20, rng),
+        "The same, depth 0.1": lambda rng: decay(0.1, rng),
     }
 
     def rows() -> Iterator[list[object]]:

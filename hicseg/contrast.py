@@ -18,6 +18,7 @@ _RANK_SCALE = 6.0
 _FARTHEST = 16
 _NEIGHBOUR_WEIGHT = 0.12
 _SOFTNESS = 0.2
+_SPARSE = 0.5
 _FALSE_DISCOVERIES = 0.05
 
 
@@ -39,8 +40,7 @@ def edge_z_scores(values: Matrix) -> FloatArray:
     """The same contrast in units of its noise, on ranks so that no distribution is assumed."""
     drop, variance = np.zeros(values.shape[0]), 0.0
     for offset, line in _diagonals(values, first=1):
-        _, groups, counts = np.unique(line, return_inverse=True, return_counts=True)
-        ranks = (np.cumsum(counts) - counts / 2)[groups] / len(line)
+        ranks = _ranks(line)
         # Neighbours on a diagonal mostly share their domain, so they differ by noise.
         noise = np.mean(np.diff(ranks) ** 2) / 2
         weight = math.exp(-offset / _RANK_SCALE)
@@ -54,6 +54,15 @@ def count_significant(z_scores: FloatArray, tests: int) -> int:
     chances = np.sort([math.erfc(z / math.sqrt(2)) / 2 for z in z_scores])
     passed = chances <= _FALSE_DISCOVERIES * np.arange(1, len(chances) + 1) / max(tests, 1)
     return int(np.flatnonzero(passed).max(initial=-1)) + 1
+
+
+def _ranks(line: FloatArray) -> FloatArray:
+    """Between 0 and 1; tied values share the middle of their ranks."""
+    if np.mean(line == 0) > _SPARSE:
+        # A filled-in cell is a fraction of a read, and must not outrank all the empty ones.
+        line = np.where(np.abs(line) > 1.5 * np.abs(line).mean(), line, 0)
+    _, groups, counts = np.unique(line, return_inverse=True, return_counts=True)
+    return np.asarray((np.cumsum(counts) - counts / 2)[groups] / len(line))
 
 
 def _diagonals(values: Matrix, first: int) -> Iterator[tuple[int, FloatArray]]:

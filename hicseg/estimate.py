@@ -35,8 +35,9 @@ def seconds_to_fit(shape: tuple[int, int], settings: Settings) -> float:
         return 0.0
     window = settings.window and min(settings.window, shape[0])
     active, cells = _active_variables(shape, settings), window**2 if window else shape[0] * shape[1]
-    steps = 4 * active
-    path = steps * (2e-6 + 2e-11 * active**2 + 2e-11 * cells) + 1e-9 * cells
+    # Fitted to simulated contact maps. A step reads the factor and scans a few tiles.
+    steps: float = active**1.3 / 2
+    path = steps * (2e-6 + 5e-11 * active**2 + 5e-12 * cells) + 1e-9 * cells
     if settings.method == "paper":
         path *= 6
     return settings.subsamples * path * (shape[0] / window if window else 1)

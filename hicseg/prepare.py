@@ -123,7 +123,8 @@ def _close_gaps(matrix: Matrix, mask: Mask) -> Matrix:
         had = average[np.abs(kept[cols] - kept[chunk, None])]
         # Across a long gap the ratio is huge, and would turn single reads into bright spots.
         gain = np.minimum(np.divide(wanted, had, out=np.ones_like(had), where=had > 0), _MOST_GAIN)
-        np.copyto(block, wanted + gain * (block - had), where=wanted != had)
+        block *= gain
+        block += np.where((gain == _MOST_GAIN) | (had <= 0), wanted - gain * had, 0)
         np.copyto(block, wanted, where=np.isnan(block))
     return values
 

@@ -59,8 +59,9 @@ def test_domains_of_a_contact_map_are_recovered(mode):
         lambda seed: np.random.default_rng(seed).normal(size=(120, 120)),
         lambda seed: simulate_blocks(120, blocks=1, symmetric=True, seed=seed).matrix,
         lambda seed: simulate_hic(120, blocks=1, depth=10, seed=seed).matrix,
+        lambda seed: simulate_hic(300, blocks=1, depth=0.15, seed=seed).matrix,
     ],
-    ids=["white", "symmetric", "decay"],
+    ids=["white", "symmetric", "decay", "sparse"],
 )
 def test_noise_rarely_gets_a_boundary(noise, mode):
     fits = [hicseg.segment(noise(seed), **mode) for seed in range(30)]
