@@ -11,8 +11,13 @@ import cooler
 import numpy as np
 
 import hicseg
-from hicseg.arrays import FloatArray
-from hicseg.read import open_source
+from hicseg.arrays import FloatArray, IntArray
+from hicseg.mask import find_mask
+from hicseg.prepare import prepare
+from hicseg.read import ReadOptions, open_source
+from hicseg.results import Track
+from hicseg.selection import refined_tracks
+from hicseg.settings import Settings
 
 INSULATION_WINDOWS = (3, 5, 10, 20)
 
@@ -39,10 +44,23 @@ def insulation(path: Path) -> dict[int, FloatArray]:
     }
 
 
+def _read(path: Path, weight_name: str | None = None) -> FloatArray:
+    with open_source(str(path), ReadOptions(weight_name=weight_name)) as source:
+        return source.dense(source.region(source.chroms[0]))
+
+
 @cache
-def fit(path: Path, **settings: Any) -> hicseg.Segmentation:
-    with open_source(str(path)) as source:
-        return hicseg.segment(source.dense(source.region(source.chroms[0])), **settings)
+def fit(path: Path, weight_name: str | None = None, **settings: Any) -> hicseg.Segmentation:
+    return hicseg.segment(_read(path, weight_name), **settings)
+
+
+def without_votes(path: Path) -> FloatArray:
+    """The ranking that the local drop in contacts gives when every bin has the same votes."""
+    matrix = _read(path)
+    prepared = prepare(matrix, find_mask(matrix, on_diagonal=True), Settings())
+    equal = np.ones(prepared.values.shape[0])
+    track = refined_tracks(prepared, (equal, equal), len(equal))[0]
+    return _best_first(track, track.change_points(1e-6))
 
 
 def ranked(path: Path, **settings: Any) -> FloatArray:
@@ -53,4 +71,8 @@ def ranked(path: Path, **settings: Any) -> FloatArray:
         points = np.flatnonzero(~np.isnan(track.floors))
     else:
         points = track.change_points(1e-6)
+    return _best_first(track, points)
+
+
+def _best_first(track: Track, points: IntArray) -> FloatArray:
     return points[np.argsort(-track.scores[points], kind="stable")].astype(np.float64)

@@ -1,13 +1,14 @@
 """Boundaries on public maps, beside cooltools insulation."""
 
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import cooler
 import numpy as np
-from callers import INSULATION_WINDOWS, fit, insulation, ranked
+from callers import INSULATION_WINDOWS, fit, insulation, ranked, without_votes
 from evidence import (
     CHR20,
     CHR22,
@@ -22,6 +23,7 @@ from evidence import (
 from report import run_parts, table
 
 from hicseg import compare_positions
+from hicseg.arrays import FloatArray
 from hicseg.settings import TRANSFORMS
 
 MODES: dict[str, dict[str, Any]] = {
@@ -30,13 +32,19 @@ MODES: dict[str, dict[str, Any]] = {
 }
 
 
-def _against_cooltools(measures: list[Judge], modes: dict[str, dict[str, Any]]) -> None:
-    def cooltools(judge: Judge) -> dict[int, float]:
-        found = insulation(judge.path)
-        return {window: judge(points[: judge.count]) for window, points in found.items()}
+Caller = Callable[[Path], FloatArray]
 
-    theirs = [cooltools(judge) for judge in measures]
-    best = np.array([max(values.values()) for values in theirs])
+
+def _callers(modes: dict[str, dict[str, Any]]) -> dict[str, Caller]:
+    return {f"`{label}`": partial(ranked, **settings) for label, settings in modes.items()}
+
+
+def _against_cooltools(measures: list[Judge], callers: dict[str, Caller]) -> None:
+    def judged(call: Caller) -> list[float]:
+        return [judge(call(judge.path)[: judge.count]) for judge in measures]
+
+    theirs = {w: judged(lambda path, w=w: insulation(path)[w]) for w in INSULATION_WINDOWS}
+    best = np.max(list(theirs.values()), axis=0)
 
     def row(label: str, values: list[float]) -> list[object]:
         ratios = np.array(values) / best
@@ -44,14 +52,11 @@ def _against_cooltools(measures: list[Judge], modes: dict[str, dict[str, Any]]) 
 
     def rows() -> Iterator[list[object]]:
         yield row("chance", [judge(judge.unmasked.astype(float)) for judge in measures])
-        for window in INSULATION_WINDOWS:
-            yield row(f"cooltools, {window} bins", [values[window] for values in theirs])
+        for window, values in theirs.items():
+            yield row(f"cooltools, {window} bins", values)
         yield row("cooltools, best for each map", best.tolist())
-        for label, settings in modes.items():
-            calls = (ranked(judge.path, **settings) for judge in measures)
-            yield row(
-                f"`{label}`", [j(at[: j.count]) for j, at in zip(measures, calls, strict=True)]
-            )
+        for label, call in callers.items():
+            yield row(label, judged(call))
 
     names = (f"{judge.label}, N = {judge.count}" for judge in measures)
     table(["", *names, "mean ratio", "worst ratio"], rows())
@@ -59,26 +64,28 @@ def _against_cooltools(measures: list[Judge], modes: dict[str, dict[str, Any]]) 
 
 def evidence(data: Path) -> None:
     paper = {"method": "paper", "kmax": 300, "subsamples": 20}
-    _against_cooltools(
-        main_judges(data), {**MODES, "--method paper --kmax 300 --subsamples 20": paper}
-    )
+    modes = {**MODES, "--method paper --kmax 300 --subsamples 20": paper}
+    _against_cooltools(main_judges(data), _callers(modes))
 
 
 def others(data: Path) -> None:
     with tempfile.TemporaryDirectory() as folder:
-        _against_cooltools(other_judges(data, Path(folder)), MODES)
+        _against_cooltools(other_judges(data, Path(folder)), _callers(MODES))
 
 
 def options(data: Path) -> None:
-    changes: list[tuple[str, object]] = [("transform", name) for name in TRANSFORMS[1:]]
-    changes += [("ignore_diags", count) for count in (0, 2)]
+    changes = {f"--transform {name}": {"transform": name} for name in TRANSFORMS[1:]}
+    changes |= {f"--ignore-diags {count}": {"ignore_diags": count} for count in (0, 2)}
     modes = {
-        f"{label} --{name.replace('_', '-')} {value}": {**settings, name: value}
+        f"{label} {option}": settings | change
         for label, settings in MODES.items()
-        for name, value in changes
+        for option, change in changes.items()
     }
+    modes["--window 60bins --clr-weight-name ''"] = {"window": 60, "weight_name": ""}
+    modes |= {f"--window 60bins --seed {seed}": {"window": 60, "seed": seed} for seed in (1, 2, 3)}
     modes |= {f"--window {size}bins": {"window": size} for size in (20, 30, 120, 240)}
-    _against_cooltools(main_judges(data), modes)
+    callers = {**_callers(modes), "the drop in contacts, without votes": without_votes}
+    _against_cooltools(main_judges(data), callers)
 
 
 def reproducibility(data: Path) -> None:

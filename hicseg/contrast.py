@@ -9,8 +9,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hicseg.arrays import FloatArray, Matrix, diagonal, reach
+from hicseg.arrays import Band, FloatArray, Matrix, diagonal, reach
+from hicseg.settings import USUAL_WINDOW
 
+# The distances suit the usual window, and grow with the root of any other.
 _SCALE = 2.2
 """In bins: a diagonal's weight falls by e over this distance."""
 _RANK_SCALE = 6.0
@@ -26,8 +28,8 @@ def edge_contrast(values: Matrix) -> FloatArray:
     """Positive everywhere, and near 0 where contacts do not drop."""
     drop = np.zeros(values.shape[0])
     # The first diagonal is prone to ligation artefacts, and so bright that they would dominate.
-    for offset, line in _diagonals(values, first=2):
-        drop += math.exp(-offset / _SCALE) * _drop(line, offset)
+    for offset, weight, line in _diagonals(values, first=2, scale=_SCALE):
+        drop += weight * _drop(line, offset)
     drop = np.convolve(drop, [_NEIGHBOUR_WEIGHT, 1, _NEIGHBOUR_WEIGHT], "same")
     # A soft floor at 0 leaves weak boundaries for low thresholds to find.
     softness = _SOFTNESS * np.median(np.abs(drop))
@@ -39,11 +41,10 @@ def edge_contrast(values: Matrix) -> FloatArray:
 def edge_z_scores(values: Matrix) -> FloatArray:
     """The same contrast in units of its noise, on ranks so that no distribution is assumed."""
     drop, variance = np.zeros(values.shape[0]), 0.0
-    for offset, line in _diagonals(values, first=1):
+    for offset, weight, line in _diagonals(values, first=1, scale=_RANK_SCALE):
         ranks = _ranks(line)
         # Neighbours on a diagonal mostly share their domain, so they differ by noise.
         noise = np.mean(np.diff(ranks) ** 2) / 2
-        weight = math.exp(-offset / _RANK_SCALE)
         drop += weight * _drop(ranks, offset)
         variance += weight**2 * 1.5 * offset * noise
     return drop / math.sqrt(variance) if variance else drop
@@ -65,9 +66,13 @@ def _ranks(line: FloatArray) -> FloatArray:
     return np.asarray((np.cumsum(counts) - counts / 2)[groups] / len(line))
 
 
-def _diagonals(values: Matrix, first: int) -> Iterator[tuple[int, FloatArray]]:
-    for offset in range(first, min(_FARTHEST + 1, reach(values), values.shape[0] // 2)):
-        yield offset, (diagonal(values, offset) + diagonal(values, -offset)) / 2
+def _diagonals(values: Matrix, first: int, scale: float) -> Iterator[tuple[int, float, FloatArray]]:
+    """Each one's offset, weight and values."""
+    stretch = math.sqrt(values.width / USUAL_WINDOW) if isinstance(values, Band) else 1
+    stop = min(int(stretch * _FARTHEST) + 1, reach(values), values.shape[0] // 2)
+    for offset in range(first, stop):
+        line = (diagonal(values, offset) + diagonal(values, -offset)) / 2
+        yield offset, math.exp(-offset / (stretch * scale)), line
 
 
 def _drop(line: FloatArray, offset: int) -> FloatArray:

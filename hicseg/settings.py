@@ -9,6 +9,7 @@ METHODS = ("refined", "paper")
 TRANSFORMS = ("none", "log", "sqrt", "oe")
 DEFAULT_THRESH = 0.2
 DEFAULT_SUBSAMPLES = 100
+USUAL_WINDOW = 60
 SMALLEST_WINDOW = 12
 FEWEST_BINS = 8
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from hicseg import _core
 from hicseg.arrays import Band, FloatArray, IntArray, cells
 from hicseg.prepare import Prepared
-from hicseg.settings import Settings
+from hicseg.settings import USUAL_WINDOW, Settings
 from hicseg.subsample import Draw, draw_paper, draw_whole, draw_windows
 from hicseg.vote import count_votes, in_typical_votes, spread_votes
 
@@ -21,7 +21,6 @@ Progress = Callable[[float], None]
 _Ballot = tuple[FloatArray, FloatArray, FloatArray | None]
 """One subsample's votes for rows and for columns, and its taper."""
 _POINTS_PER_WINDOW_BIN = 0.2
-_LOCAL_WINDOW = 60
 
 
 @dataclass(frozen=True)
@@ -53,7 +52,7 @@ def stability_votes(
     if prepared.decays and settings.window is None:
         # A path on a whole contact map spends its change-points on the large domains in the
         # middle, so windows get an equal say for the small ones and those near the ends.
-        local = replace(settings, window=_LOCAL_WINDOW, ignore_diags=None)
+        local = replace(settings, window=USUAL_WINDOW, ignore_diags=None)
         local_limits = path_limits(prepared.values.shape, local)
         local_rows, local_cols = _poll(prepared, local, local_limits, nproc, lambda share: None)
         rows = in_typical_votes(rows) + in_typical_votes(local_rows)

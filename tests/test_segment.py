@@ -168,6 +168,19 @@ def test_ignored_diagonals_have_no_effect():
     np.testing.assert_allclose(*(each.row_track.scores for each in scores), atol=0.01)
 
 
+def test_small_windows_find_sub_domains_and_large_ones_domains():
+    bins = np.arange(1200)
+    domains, parts = np.arange(60, 1200, 60), np.arange(10, 1200, 10)
+    mean = 60 / (1 + np.abs(bins[:, None] - bins))
+    for size in (60, 10):
+        mean *= np.where(bins[:, None] // size == bins // size, 1.6, 1)
+    counts = np.triu(np.random.default_rng(0).poisson(mean))
+    small, large = (hicseg.segment(counts + counts.T, window=w, subsamples=20) for w in (20, 400))
+    assert f1(small.rows, parts) >= 0.9
+    assert hicseg.compare_positions(large.rows, domains, 1).recall == 1
+    assert len(large.rows) < len(small.rows) / 2
+
+
 def test_kmax_caps_the_boundaries_of_a_windowed_fit():
     matrix = simulate_hic(400).matrix
     every, few = (hicseg.segment(matrix, window=60, kmax=kmax) for kmax in (None, 5))
