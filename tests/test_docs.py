@@ -25,12 +25,16 @@ def test_examples_run(page, tmp_path, shell_env, request):
     if page.name == "tutorial.md":
         for name in TUTORIAL_FILES:
             (tmp_path / Path(name).name).symlink_to(request.getfixturevalue("public_data") / name)
+    printed = []
     for command in (
         ["bash", "-euc", blocks(page, "sh")],
         [sys.executable, "-W", "error", "-c", blocks(page, "python")],
     ):
         done = subprocess.run(command, cwd=tmp_path, env=shell_env, capture_output=True, text=True)
         assert done.returncode == 0, done.stderr
+        printed += done.stdout.split()
+    if page.name == "tutorial.md":
+        assert printed == blocks(page, "text").split()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -2,6 +2,7 @@ import re
 import subprocess
 import sys
 import tracemalloc
+from functools import partial
 from xml.etree import ElementTree
 
 import numpy as np
@@ -195,7 +196,8 @@ def test_a_pdf_has_a_page_per_region_however_bare(tmp_path, kind):
     masked.scores.row_track.scores[:] = np.nan
     results = [placed(masked), placed(segmented(matrix[:1, :1], []), "chr2")]
     path = tmp_path / "pages.PDF"
-    save_plot(path, PlacedSource(matrix), results, kind=kind, overlay={"chr1": np.array([], int)})
+    overlay = None if kind == "fit" else {"chr1": np.array([], int)}
+    save_plot(path, PlacedSource(matrix), results, kind=kind, overlay=overlay)
     assert len(re.findall(rb"/Type /Page\b", path.read_bytes())) == 2
 
 
@@ -264,3 +266,22 @@ def test_refusals(tmp_path, hic, monkeypatch):
 def test_importing_the_package_leaves_matplotlib_alone():
     code = "import sys, hicseg.plot; sys.exit('matplotlib' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+@pytest.mark.parametrize("kind", ["map", "thresholds"])
+@pytest.mark.parametrize("window", [None, 20])
+def test_keys_stay_on_the_page(kind, window):
+    matrix = simulate_hic(100).matrix
+    fit = segmented(matrix, [30, 60], window=window)
+    options = {"overlay": [31, 70], "overlay_label": "another_callers_long_file_name_" * 3}
+    draw = {"map": partial(plot_map, matrix), "thresholds": plot_thresholds}[kind]
+    figure = draw(fit, **options)
+    renderer = FigureCanvasAgg(figure).get_renderer()
+    keys = [*figure.legends, *filter(None, (axes.get_legend() for axes in figure.axes))]
+    assert keys
+    assert all(key.get_window_extent(renderer).x1 <= figure.bbox.x1 for key in keys)
+
+
+def test_an_overlay_is_never_dropped_in_silence():
+    with pytest.raises(UsageError, match="overlay"):
+        plot_fit(segmented(simulate_hic(100).matrix, [30]), overlay=[31])

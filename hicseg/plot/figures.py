@@ -10,6 +10,7 @@ from matplotlib import style
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
+from hicseg.errors import UsageError
 from hicseg.plot.scene import Scene
 from hicseg.plot.sheet import FONT, Drawing, Sheet
 from hicseg.plot.square import fitted_map, paired_maps, split_map
@@ -70,6 +71,8 @@ def _choose_drawing(source: Source | None, scene: Scene, kind: str, title: str) 
     if kind == "thresholds":
         return threshold_views(scene, title)
     if kind == "fit":
+        if scene.rows.overlay is not None:
+            raise UsageError("The fit is drawn alone. Put the overlay on a map or on thresholds.")
         source = None
     if scene.strip_depth:
         return strip_map(source, scene, scene.strip_depth, title)

@@ -14,7 +14,6 @@ from hicseg.plot.sheet import (
     LEFT,
     Drawing,
     Sheet,
-    drawable,
     genomic_axis,
     length_unit,
     tag,
@@ -98,9 +97,9 @@ def _draw_distances(axes: Axes, scene: Scene, side: Side, others: IntArray) -> N
     own = [_positions(side, thresh) for thresh in _BOXED]
     outward = [nearest_distances(at[side.in_view(at)], others) / size for at in own]
     inward = [nearest_distances(others[side.in_view(others)], at) / size for at in own]
-    label = drawable(scene.overlay_label, 18)
-    _draw_boxes(axes, outward, -0.6 * _BOX_WIDTH, SECOND, f"from hicseg to {label}")
-    _draw_boxes(axes, inward, 0.6 * _BOX_WIDTH, OVERLAY, f"from {label} to hicseg")
+    # The key above names the other caller; a name here could run off the page.
+    _draw_boxes(axes, outward, -0.6 * _BOX_WIDTH, SECOND, "hicseg to the other")
+    _draw_boxes(axes, inward, 0.6 * _BOX_WIDTH, OVERLAY, "the other to hicseg")
 
     # Linear up to a power of ten near one bin, since many distances are exactly 0.
     linear = 10 ** np.ceil(np.log10(bin_width / size))
@@ -110,9 +109,7 @@ def _draw_distances(axes: Axes, scene: Scene, side: Side, others: IntArray) -> N
     farthest = max(distances.max(initial=linear) for distances in outward + inward)
     axes.set_ylim(-0.08 * linear, 1.5 * farthest)
     axes.set_ylabel(f"distance to the nearest ({unit if scene.has_coordinates else 'bins'})")
-    legend = axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, borderaxespad=0)
-    for text in legend.get_texts():
-        text.set_parse_math(False)
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, borderaxespad=0)
     _threshold_axis(axes, scene)
 
 
