@@ -10,8 +10,10 @@ _CAP_QUANTILE = 0.99
 
 
 def usable_diagonal(matrix: Matrix, kept: BoolArray, offset: int) -> FloatArray:
-    """The cells (i, i + offset), with NaN for those of masked bins."""
-    return np.where(kept[: len(kept) - offset] & kept[offset:], diagonal(matrix, offset), np.nan)
+    """The cells (i, i + offset), or their mirrors if missing, with NaN for those of masked bins."""
+    upper = diagonal(matrix, offset)
+    values = np.where(np.isnan(upper), diagonal(matrix, -offset), upper)
+    return np.where(kept[: len(kept) - offset] & kept[offset:], values, np.nan)
 
 
 def expected(matrix: Matrix, kept: BoolArray, count: int) -> FloatArray:

@@ -6,22 +6,21 @@ import numpy as np
 
 from hicseg import decay
 from hicseg.arrays import (
-    Band,
     BoolArray,
     FloatArray,
-    IntArray,
     Matrix,
     cells,
     diagonal,
     reach,
     row_chunks,
     safe_scale,
+    stored_columns,
 )
 from hicseg.errors import UsageError
+from hicseg.gaps import close_gaps, take_kept
 from hicseg.mask import Mask
 from hicseg.settings import FEWEST_BINS, Settings
 
-_MOST_GAIN = 4.0
 _CLIPPED_DIAGONALS = 12
 
 
@@ -54,7 +53,7 @@ def prepare(matrix: Matrix, mask: Mask, settings: Settings) -> Prepared:
         if ignore_diags > shared.sum() // 2:
             raise UsageError(f"--ignore-diags hides most of {shared.sum()} bins. Lower it.")
         mask = replace(mask, rows=shared, cols=shared)
-    values = _close_gaps(matrix, mask) if decays else take_kept(matrix, mask)
+    values = close_gaps(matrix, mask) if decays else take_kept(matrix, mask)
     _rescale(values)
     _flatten(values, ignore_diags)
     if adapt:
@@ -68,65 +67,6 @@ def _bins_on_both_axes(mask: Mask) -> BoolArray | None:
     if mask.on_diagonal and (mask.rows & mask.cols).sum() >= FEWEST_BINS:
         return mask.rows & mask.cols
     return None
-
-
-def _columns(values: Matrix, chunk: slice) -> IntArray:
-    """The column of each stored cell; a band's padding repeats the nearest column."""
-    stored = np.arange(cells(values).shape[1])
-    if not isinstance(values, Band):
-        return stored[None, :]
-    columns = np.arange(chunk.start, chunk.stop)[:, None] + stored - (values.width - 1)
-    return np.clip(columns, 0, values.shape[1] - 1)
-
-
-def _gather(matrix: Matrix, rows: IntArray, cols: IntArray) -> Matrix:
-    """A copy of those rows and columns; cells that a band does not hold are NaN."""
-    if not isinstance(matrix, Band):
-        return matrix[np.ix_(rows, cols)]
-    taken = Band.zeros(len(rows), matrix.width)
-    for chunk in row_chunks(taken):
-        offsets = cols[_columns(taken, chunk)] - rows[chunk, None]
-        held = np.abs(offsets) < matrix.width
-        stored = np.where(held, offsets + matrix.width - 1, 0)
-        taken.diagonals[chunk] = np.where(held, matrix.diagonals[rows[chunk, None], stored], np.nan)
-    return taken
-
-
-def take_kept(matrix: Matrix, mask: Mask) -> Matrix:
-    """Missing cells get the mean of their row's mean and their column's, which keeps symmetry."""
-    values = _gather(matrix, np.flatnonzero(mask.rows), np.flatnonzero(mask.cols))
-    stored = cells(values)
-    if any(np.isnan(stored[chunk]).any() for chunk in row_chunks(values)):
-        known = ~np.isnan(stored)
-        row_means = stored.sum(axis=1, where=known) / np.maximum(known.sum(axis=1), 1)
-        col_means = row_means
-        if not isinstance(values, Band):
-            col_means = stored.sum(axis=0, where=known) / np.maximum(known.sum(axis=0), 1)
-        for chunk in row_chunks(values):
-            guess = (row_means[chunk, None] + col_means[_columns(values, chunk)]) / 2
-            np.copyto(stored[chunk], guess, where=~known[chunk])
-    return values
-
-
-def _close_gaps(matrix: Matrix, mask: Mask) -> Matrix:
-    """Taking bins out moves cells toward the diagonal, where they would look like a boundary.
-
-    Each moved cell is scaled as the average cell is over that distance. Missing cells get the
-    average.
-    """
-    kept = np.flatnonzero(mask.rows)
-    values = _gather(matrix, kept, kept)
-    average = decay.expected(matrix, mask.rows, len(mask.rows))
-    for chunk in row_chunks(values):
-        block, cols = cells(values)[chunk], _columns(values, chunk)
-        wanted = average[np.abs(cols - np.arange(chunk.start, chunk.stop)[:, None])]
-        had = average[np.abs(kept[cols] - kept[chunk, None])]
-        # Across a long gap the ratio is huge, and would turn single reads into bright spots.
-        gain = np.minimum(np.divide(wanted, had, out=np.ones_like(had), where=had > 0), _MOST_GAIN)
-        block *= gain
-        block += np.where((gain == _MOST_GAIN) | (had <= 0), wanted - gain * had, 0)
-        np.copyto(block, wanted, where=np.isnan(block))
-    return values
 
 
 def _rescale(values: Matrix) -> None:
@@ -156,7 +96,9 @@ def _clip_outliers(values: Matrix, decays: bool) -> None:
         if high > low:
             ceilings[offset:] = 2 * high - low
     for chunk in row_chunks(values):
-        offsets = np.abs(_columns(values, chunk) - np.arange(chunk.start, chunk.stop)[:, None])
+        offsets = np.abs(
+            stored_columns(values, chunk) - np.arange(chunk.start, chunk.stop)[:, None]
+        )
         np.minimum(stored[chunk], ceilings[offsets], out=stored[chunk])
 
 

@@ -196,6 +196,17 @@ def test_select_equals_a_new_fit_and_lower_thresholds_add_boundaries():
     assert set(found[0]) > set(found[1]) > set(found[2])
 
 
+@pytest.mark.parametrize("mode", MODES)
+@pytest.mark.parametrize("truth", [simulate_hic(150), simulate_blocks(150, symmetric=True)])
+@pytest.mark.parametrize("missing", [([10, 44, 90], [12, 41, 3]), np.triu_indices(150, 1)])
+def test_cells_missing_on_one_side_keep_a_matrix_symmetric(truth, mode, missing):
+    matrix = truth.matrix.copy()
+    matrix[missing] = np.nan
+    found = hicseg.segment(matrix, **mode)
+    assert found.scores.symmetric
+    assert found.rows.tolist() == hicseg.segment(truth.matrix, **mode).rows.tolist()
+
+
 def test_the_input_is_left_alone():
     matrix = simulate_hic(100).matrix
     matrix.setflags(write=False)

@@ -10,10 +10,10 @@ from hicseg.cli import options as opt
 from hicseg.cli.options import option
 from hicseg.cli.terminal import emit, set_verbosity
 from hicseg.estimate import bytes_to_read, check_memory, describe_size
+from hicseg.gaps import take_kept
 from hicseg.genome import Region
 from hicseg.lars import lars_path
 from hicseg.mask import find_mask
-from hicseg.prepare import take_kept
 from hicseg.read import Source, choose_regions, open_source
 from hicseg.settings import check_count
 from hicseg.stability import default_kmax

@@ -1,6 +1,5 @@
 import os
 import pty
-import resource
 import signal
 import subprocess
 import sys
@@ -79,13 +78,13 @@ def test_a_signal_leaves_earlier_outputs_as_they_were(cli, example, number):
     assert snapshot() == before
 
 
-@pytest.mark.parametrize("limit", [1000, 25_000, 40_000])
-def test_a_full_disk_leaves_earlier_outputs_as_they_were(cli, example, limit):
+@pytest.mark.parametrize("kilobytes", [1, 25, 40])
+def test_a_full_disk_leaves_earlier_outputs_as_they_were(cli, example, kilobytes):
     cli("segment", example, *QUICK)
     before = snapshot()
+    limited = ["bash", "-c", f'ulimit -f {kilobytes} && exec "$@"', "-", *HICSEG]
     done = subprocess.run(
-        [*HICSEG, "segment", example, *QUICK, "--seed", "1", "--matrix", "u.cool", "-q"],
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)),
+        [*limited, "segment", example, *QUICK, "--seed", "1", "--matrix", "u.cool", "-q"],
         capture_output=True,
         text=True,
     )

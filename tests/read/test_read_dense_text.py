@@ -169,3 +169,9 @@ def test_bad_coordinates(write_text, load, nx3, column, cell, message):
 )
 def test_layouts_that_resemble_others(write_text, load, text, expected):
     assert load(write_text(text))[2].tolist() == expected
+
+
+@pytest.mark.parametrize("kept", [1, 2])
+def test_positions_after_a_blank_column_are_not_values(write_text, load, counts, kept):
+    rows = [["", *[1000 * i, 1000 * i + 1000][:kept], *row] for i, row in enumerate(counts)]
+    assert_array_equal(load(write_text(rows))[2], counts)

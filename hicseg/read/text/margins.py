@@ -132,7 +132,8 @@ def _fit_after_labels(grid: Grid, body: IntArray, format: str | None) -> Frame:
     first = trim(grid.first_cells)
     columns = [grid.column(index, body) for index in range(MAX_LABEL_COLUMNS)]
     sure = max((at + 1 for at, column in enumerate(columns) if _is_words(column)), default=0)
-    if format in _LABELLED or _heading_skips_a_column(grid):
+    blank_before_numbering = not any(columns[0]) and counts_up(columns[1])
+    if format in _LABELLED or _heading_skips_a_column(grid) or blank_before_numbering:
         sure = max(sure, 1)
     likely = sure
     everyone = np.append(grid.first, body)
