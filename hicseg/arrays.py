@@ -89,15 +89,6 @@ def row_chunks(matrix: Matrix) -> Iterator[slice]:
     return (slice(first, min(first + step, n_rows)) for first in range(0, n_rows, step))
 
 
-def stored_columns(values: Matrix, chunk: slice) -> IntArray:
-    """The column of each stored cell; a band's padding repeats the nearest column."""
-    stored = np.arange(cells(values).shape[1])
-    if not isinstance(values, Band):
-        return stored[None, :]
-    columns = np.arange(chunk.start, chunk.stop)[:, None] + stored - (values.width - 1)
-    return np.clip(columns, 0, values.shape[1] - 1)
-
-
 def as_matrix(values: ArrayLike) -> FloatArray:
     """A caller's 2-D array as contiguous float64, copied only if need be."""
     if np.ma.isMaskedArray(values):

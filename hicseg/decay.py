@@ -11,9 +11,11 @@ _CAP_QUANTILE = 0.99
 
 def usable_diagonal(matrix: Matrix, kept: BoolArray, offset: int) -> FloatArray:
     """The cells (i, i + offset), or their mirrors if missing, with NaN for those of masked bins."""
-    upper = diagonal(matrix, offset)
-    values = np.where(np.isnan(upper), diagonal(matrix, -offset), upper)
-    return np.where(kept[: len(kept) - offset] & kept[offset:], values, np.nan)
+    values = diagonal(matrix, offset).copy()
+    if (missing := np.isnan(values)).any():
+        values[missing] = diagonal(matrix, -offset)[missing]
+    values[~(kept[: len(kept) - offset] & kept[offset:])] = np.nan
+    return values
 
 
 def expected(matrix: Matrix, kept: BoolArray, count: int) -> FloatArray:

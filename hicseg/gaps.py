@@ -3,10 +3,19 @@
 import numpy as np
 
 from hicseg import decay
-from hicseg.arrays import Band, IntArray, Matrix, cells, diagonal, reach, row_chunks, stored_columns
+from hicseg.arrays import Band, IntArray, Matrix, cells, diagonal, reach, row_chunks
 from hicseg.mask import Mask
 
 _MOST_GAIN = 4.0
+
+
+def _columns(values: Matrix, chunk: slice) -> IntArray:
+    """The column of each stored cell; a band's padding repeats the nearest column."""
+    stored = np.arange(cells(values).shape[1])
+    if not isinstance(values, Band):
+        return stored[None, :]
+    columns = np.arange(chunk.start, chunk.stop)[:, None] + stored - (values.width - 1)
+    return np.clip(columns, 0, values.shape[1] - 1)
 
 
 def _gather(matrix: Matrix, rows: IntArray, cols: IntArray) -> Matrix:
@@ -15,7 +24,7 @@ def _gather(matrix: Matrix, rows: IntArray, cols: IntArray) -> Matrix:
         return matrix[np.ix_(rows, cols)]
     taken = Band.zeros(len(rows), matrix.width)
     for chunk in row_chunks(taken):
-        offsets = cols[stored_columns(taken, chunk)] - rows[chunk, None]
+        offsets = cols[_columns(taken, chunk)] - rows[chunk, None]
         held = np.abs(offsets) < matrix.width
         stored = np.where(held, offsets + matrix.width - 1, 0)
         taken.diagonals[chunk] = np.where(held, matrix.diagonals[rows[chunk, None], stored], np.nan)
@@ -47,7 +56,7 @@ def take_kept(matrix: Matrix, mask: Mask) -> Matrix:
         if not isinstance(values, Band):
             col_means = stored.sum(axis=0, where=known) / np.maximum(known.sum(axis=0), 1)
         for chunk in row_chunks(values):
-            guess = (row_means[chunk, None] + col_means[stored_columns(values, chunk)]) / 2
+            guess = (row_means[chunk, None] + col_means[_columns(values, chunk)]) / 2
             np.copyto(stored[chunk], guess, where=~known[chunk])
     return values
 
@@ -62,7 +71,7 @@ def close_gaps(matrix: Matrix, mask: Mask) -> Matrix:
     values = _kept_cells(matrix, mask)
     average = decay.expected(matrix, mask.rows, len(mask.rows))
     for chunk in row_chunks(values):
-        block, cols = cells(values)[chunk], stored_columns(values, chunk)
+        block, cols = cells(values)[chunk], _columns(values, chunk)
         wanted = average[np.abs(cols - np.arange(chunk.start, chunk.stop)[:, None])]
         had = average[np.abs(kept[cols] - kept[chunk, None])]
         # Across a long gap the ratio is huge, and would turn single reads into bright spots.

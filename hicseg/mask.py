@@ -55,6 +55,8 @@ def mappable_stretches(kept: BoolArray) -> list[tuple[int, int]]:
 def _is_symmetric(matrix: Matrix) -> bool:
     for offset in range(1, reach(matrix)):
         upper, lower = diagonal(matrix, offset), diagonal(matrix, -offset)
+        if np.array_equal(upper, lower):
+            continue
         # A missing cell contradicts nothing, and NaN compares as False.
         if (np.abs(upper / 2 - lower / 2) > _SYMMETRY_TOLERANCE / 2 * np.abs(lower)).any():
             return False

@@ -12,9 +12,7 @@ from hicseg.arrays import (
     cells,
     diagonal,
     reach,
-    row_chunks,
     safe_scale,
-    stored_columns,
 )
 from hicseg.errors import UsageError
 from hicseg.gaps import close_gaps, take_kept
@@ -90,16 +88,17 @@ def _clip_outliers(values: Matrix, decays: bool) -> None:
         if high > low:
             np.clip(stored, low - (high - low) / 4, high + (high - low) / 4, out=stored)
         return
-    ceilings = np.full(max(stored.shape[0], 1), np.inf)
+    # Each of the near diagonals has its own ceiling, and the last one serves all beyond.
+    ceiling = np.inf
+    near: dict[int, FloatArray] = {}
     for offset in range(min(reach(values), _CLIPPED_DIAGONALS)):
         low, high = np.quantile(diagonal(values, offset), [0.01, 0.99])
         if high > low:
-            ceilings[offset:] = 2 * high - low
-    for chunk in row_chunks(values):
-        offsets = np.abs(
-            stored_columns(values, chunk) - np.arange(chunk.start, chunk.stop)[:, None]
-        )
-        np.minimum(stored[chunk], ceilings[offsets], out=stored[chunk])
+            ceiling = 2 * high - low
+        near |= {side: np.minimum(diagonal(values, side), ceiling) for side in (offset, -offset)}
+    np.minimum(stored, ceiling, out=stored)
+    for offset, line in near.items():
+        diagonal(values, offset)[:] = line
 
 
 def _transform(values: Matrix, name: str) -> None:
