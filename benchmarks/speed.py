@@ -81,7 +81,7 @@ def path(data: Path) -> None:
 def chromosome(data: Path) -> None:
     words = ("segment", map_path(data, CORTEX).resolve(), "--kmax", 300)
     # In turns, so that a slow spell of the machine weighs on both.
-    runs = [[run("hicseg", *words, "-p", count) for count in (1, 2)] for _ in range(3)]
+    runs = [[run("hicseg", *words, "-p", count) for count in (1, 2)] for _ in range(5)]
     (one, _), (two, peak) = np.median(runs, axis=0).tolist()
     row = [one, two, one / two, round(peak), *against_baselines(two, 100 * 5700, 725)]
     table(["1 thread, s", "2 threads, s", "speed-up", "MB", *BASELINES], [row])

@@ -11,7 +11,7 @@ from hicseg.stability import path_limits
 
 logger = logging.getLogger(__name__)
 
-_LONG_RUN = 20 * 60
+_LONG_RUN = 10 * 60
 _REMEDY = "Use --window (such as --window 60bins), a coarser --resolution, or a smaller --region."
 # Contact maps end their paths with about this many variables for each change-point.
 _ACTIVE_PER_POINT = 4
