@@ -13,7 +13,11 @@ def trace_path(
     A row of the coefficients is: 0, row, column, value.
     """
 
+class Homotopy:
+    """A solver and its memory, for one thread at a time."""
+
 def end_points(
+    path: Homotopy,
     values: FloatArray,
     row_offsets: IntArray,
     cols: IntArray,

@@ -100,11 +100,11 @@ def trace_path(const double[:, ::1] matrix, bint symmetric, Py_ssize_t kmax, Py_
 
 
 def end_points(
+    Homotopy path not None,
     const double[::1] values, const int64_t[::1] row_offsets, const int64_t[::1] cols,
     const int64_t[:, ::1] samples, bint symmetric, bint centred, const uint8_t[::1] cancelled
 ):
     """The last coefficients of many paths, each on a sample of rows and columns."""
-    cdef Homotopy path = Homotopy()
     cdef Table coefs = Table(4)
     cdef Sample sample
     cdef Py_ssize_t k, first_row = 0, first_col = 0

@@ -1,5 +1,6 @@
 """Stability selection: one lasso path for each subsample, on threads, and their votes added up."""
 
+import threading
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -67,8 +68,13 @@ def _poll(
     n_rows, n_cols = prepared.values.shape
     row_votes, col_votes, coverage = np.zeros(n_rows), np.zeros(n_cols), np.zeros(n_rows)
 
+    # Each thread keeps its solver: handing memory back to the system stalls the other threads.
+    own = threading.local()
+
     def run(number: int) -> _Ballot:
-        return _vote_once(prepared, settings, limits, number, cancelled)
+        if not hasattr(own, "solver"):
+            own.solver = _core.Homotopy()
+        return _vote_once(prepared, settings, limits, number, own.solver, cancelled)
 
     with ThreadPoolExecutor(nproc) as pool:
         try:
@@ -107,6 +113,7 @@ def _vote_once(
     settings: Settings,
     limits: PathLimits,
     number: int,
+    solver: _core.Homotopy,
     cancelled: NDArray[np.uint8],
 ) -> _Ballot:
     n_rows, n_cols = shape = prepared.values.shape
@@ -118,7 +125,9 @@ def _vote_once(
         draw = draw_whole(shape, symmetric, settings.seed, number)
     else:
         draw = draw_paper(shape, settings.seed, number)
-    pieces, rows, cols, coefs = _end_points(prepared, draw, limits, symmetric, refined, cancelled)
+    pieces, rows, cols, coefs = _end_points(
+        prepared, draw, limits, symmetric, refined, solver, cancelled
+    )
     if not refined:
         return count_votes(draw.rows, rows, n_rows), count_votes(draw.cols, cols, n_cols), None
 
@@ -141,6 +150,7 @@ def _end_points(
     limits: PathLimits,
     symmetric: bool,
     centred: bool,
+    solver: _core.Homotopy,
     cancelled: NDArray[np.uint8],
 ) -> tuple[IntArray, IntArray, IntArray, FloatArray]:
     """(piece, row, column, coefficient) of every active variable."""
@@ -155,6 +165,7 @@ def _end_points(
         # A square cut short by the region's end gets its share of the change-points.
         samples[:, 2] = np.ceil(limits.kmax * draw.row_counts / draw.row_counts.max())
     found = _core.end_points(
+        solver,
         stored.ravel(),
         row_offsets,
         np.ascontiguousarray(draw.cols),

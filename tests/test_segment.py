@@ -207,6 +207,13 @@ def test_cells_missing_on_one_side_keep_a_matrix_symmetric(truth, mode, missing)
     assert found.rows.tolist() == hicseg.segment(truth.matrix, **mode).rows.tolist()
 
 
+@pytest.mark.parametrize("mode", [{"kmax": 40}, {"window": 50}, {"kmax": 20, "method": "paper"}])
+@pytest.mark.parametrize("truth", [simulate_hic(211), simulate_blocks(130, sigma=0)])
+def test_a_solver_that_is_used_again_gives_the_same_scores(truth, mode):
+    reused, fresh = (hicseg.segment(truth.matrix, subsamples=12, nproc=p, **mode) for p in (1, 12))
+    np.testing.assert_array_equal(reused.scores.row_track.scores, fresh.scores.row_track.scores)
+
+
 def test_the_input_is_left_alone():
     matrix = simulate_hic(100).matrix
     matrix.setflags(write=False)
