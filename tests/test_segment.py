@@ -127,11 +127,7 @@ def test_odd_small_matrices_give_valid_scores(seed):
     matrix = matrix + matrix.T if seed % 2 else matrix
     settings = [{}, {"window": 12}, {"window": 100}, {"method": "paper"}, {"kmax": 1}][seed % 5]
     transform = rng.choice([None, "log", "sqrt", "oe"])
-    try:
-        found = hicseg.segment(matrix, subsamples=5, transform=transform, **settings)
-    except hicseg.UsageError:
-        assert transform == "oe"
-        return
+    found = hicseg.segment(matrix, subsamples=5, transform=transform, **settings)
     for track in (found.scores.row_track, found.scores.col_track):
         scores = track.scores[~track.masked]
         assert ((scores >= 0) & (scores <= 1)).all()
