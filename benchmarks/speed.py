@@ -51,7 +51,7 @@ def run(program: str, *words: object, repeats: int = 1) -> tuple[float, float]:
     peaks = []
 
     def once() -> None:
-        # A child's peak starts from its parent's, so a small shell does the measuring.
+        # A child's peak starts from its parent's, so a bare Python process does the measuring.
         with tempfile.TemporaryDirectory() as folder:
             command = [sys.executable, "-S", "-c", _MEASURE, BIN / program, *words]
             done = subprocess.run(
