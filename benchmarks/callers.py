@@ -11,13 +11,13 @@ import cooler
 import numpy as np
 
 import hicseg
-from hicseg.arrays import FloatArray, IntArray
-from hicseg.mask import find_mask
-from hicseg.prepare import prepare
+from hicseg.method.prepare import prepare
+from hicseg.method.selection import refined_tracks
+from hicseg.model.arrays import FloatArray, IntArray
+from hicseg.model.mask import find_mask
+from hicseg.model.results import Track
+from hicseg.model.settings import Settings
 from hicseg.read import ReadOptions, open_source
-from hicseg.results import Track
-from hicseg.selection import refined_tracks
-from hicseg.settings import Settings
 
 INSULATION_WINDOWS = (3, 5, 10, 20)
 

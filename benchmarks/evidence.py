@@ -6,8 +6,8 @@ from pathlib import Path
 import cooler
 import numpy as np
 
-from hicseg.arrays import FloatArray, IntArray
-from hicseg.compare import nearest_distances
+from hicseg.analysis.compare import nearest_distances
+from hicseg.model.arrays import FloatArray, IntArray
 
 CORTEX = "cortex_mm9_chr19_40kb"
 CHR20 = "GM12878_hg19_chr20_25kb"

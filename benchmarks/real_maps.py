@@ -23,8 +23,8 @@ from evidence import (
 from report import run_parts, table
 
 from hicseg import compare_positions
-from hicseg.arrays import FloatArray
-from hicseg.settings import TRANSFORMS
+from hicseg.model.arrays import FloatArray
+from hicseg.model.settings import TRANSFORMS
 
 MODES: dict[str, dict[str, Any]] = {
     "--window 60bins": {"window": 60},

@@ -7,7 +7,7 @@ import numpy as np
 from report import run_parts, table
 
 import hicseg
-from hicseg.arrays import FloatArray
+from hicseg.model.arrays import FloatArray
 
 REPEATS = 20
 

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 from hicseg._version import __version__
 
 if TYPE_CHECKING:
-    from hicseg.compare import Comparison, compare_boundaries, compare_positions
+    from hicseg.analysis.compare import Comparison, compare_boundaries, compare_positions
+    from hicseg.api import segment, select
     from hicseg.errors import HicsegError, InputError, OutputError, UsageError
-    from hicseg.lars import LarsPath, lars_path
+    from hicseg.method.lars import LarsPath, lars_path
+    from hicseg.model.results import Scores, Segmentation
     from hicseg.plot import plot_fit, plot_map, plot_thresholds
-    from hicseg.results import Scores, Segmentation
-    from hicseg.segmentation import segment, select
     from hicseg.simulate import Simulation, simulate_blocks, simulate_hic
 
 __all__ = [
@@ -40,7 +40,7 @@ __all__ = [
     "simulate_hic",
 ]
 
-_HOMES = ("errors", "results", "lars", "segmentation", "simulate", "compare", "plot")
+_HOMES = ("errors", "model.results", "method.lars", "api", "simulate", "analysis.compare", "plot")
 
 
 def __getattr__(name: str) -> object:

@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from hicseg.arrays import FloatArray, IntArray
+from hicseg.model.arrays import FloatArray, IntArray
 
 def trace_path(
     matrix: FloatArray, symmetric: bool, kmax: int, max_active: int

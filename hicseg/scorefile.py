@@ -16,9 +16,9 @@ from typing import Any
 import numpy as np
 
 from hicseg.errors import InputError
-from hicseg.genome import Bins, Region
-from hicseg.results import RegionScores, Scores, Track, axes
-from hicseg.settings import Settings
+from hicseg.model.genome import Bins, Region
+from hicseg.model.results import RegionScores, Scores, Track, axes
+from hicseg.model.settings import Settings
 
 FORMAT_VERSION = 1
 _MAGIC = "#hicseg-scores"

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hicseg.arrays import Band, FloatArray, IntArray
 from hicseg.errors import UsageError
+from hicseg.model.arrays import Band, FloatArray, IntArray
 
 _SMALLEST_DOMAIN = 5
 _DOMAIN_ENRICHMENT = (1.8, 3.0)

@@ -6,6 +6,7 @@ import typer
 
 from hicseg._version import __version__
 from hicseg.cli import compare, info, path, plot, segment, select, simulate
+from hicseg.cli.groups import with_groups
 from hicseg.cli.terminal import emit
 
 app = typer.Typer(
@@ -38,4 +39,4 @@ def _root(
 
 for _module in (segment, select, plot, compare, path, simulate, info):
     _name = _module.__name__.rpartition(".")[2]
-    app.command(_name, epilog=f"Example: {_module.EXAMPLE}")(_module.command)
+    app.command(_name, epilog=f"Example: {_module.EXAMPLE}")(with_groups(_module.command))

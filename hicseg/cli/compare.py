@@ -5,12 +5,12 @@ from typing import Annotated
 
 import typer
 
+from hicseg.analysis.compare import compare_boundaries, format_comparisons
 from hicseg.cli import options as opt
 from hicseg.cli.options import option
 from hicseg.cli.terminal import emit, say, set_verbosity
-from hicseg.compare import compare_boundaries, format_comparisons
+from hicseg.model.units import format_bp, parse_bp
 from hicseg.read import BED_KINDS, read_boundaries
-from hicseg.units import format_bp, parse_bp
 
 EXAMPLE = "hicseg compare example.boundaries.bed data/example.truth.bed"
 

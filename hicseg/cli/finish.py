@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from hicseg.cli.terminal import emit, say
-from hicseg.phrases import count_of, list_some
+from hicseg.method.score import was_clamped
+from hicseg.model.phrases import count_of, list_some
 from hicseg.read import Source
-from hicseg.run import Run
+from hicseg.run.regions import Run
 from hicseg.scorefile import Provenance
-from hicseg.segmentation import was_clamped
 from hicseg.write.outputs import Outputs
 from hicseg.write.tables import boundaries_bed
 

@@ -3,6 +3,7 @@
 from typing import Annotated
 
 from hicseg.cli import options as opt
+from hicseg.cli.reading import Reading
 from hicseg.cli.terminal import emit, printable, set_verbosity
 from hicseg.read import describe, open_source
 
@@ -14,17 +15,14 @@ ListChroms = Annotated[
 
 
 def command(
+    *,
     location: opt.Input,
-    resolution: opt.Resolution = None,
-    chrom: opt.Chrom = None,
-    weight: opt.Weight = None,
-    format: opt.Format = None,
-    bins: opt.BinsFile = None,
+    how: Reading,
     list_chroms: ListChroms = False,
 ) -> None:
     """Show a file's format, resolutions, weights, chromosomes and masked bins."""
     set_verbosity(quiet=False)
-    reading = opt.read_options(format, resolution, chrom, bins, weight)
+    reading = how.options()
     if list_chroms:
         with open_source(location, reading) as source:
             emit(f"{name}\n" for name in source.chroms)

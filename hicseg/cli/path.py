@@ -5,18 +5,19 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
 
-from hicseg.arrays import cells
 from hicseg.cli import options as opt
 from hicseg.cli.options import option
+from hicseg.cli.reading import Reading, Where
 from hicseg.cli.terminal import emit, set_verbosity
-from hicseg.estimate import bytes_to_read, check_memory, describe_size
-from hicseg.gaps import take_kept
-from hicseg.genome import Region
-from hicseg.lars import lars_path
-from hicseg.mask import find_mask
-from hicseg.read import Source, choose_regions, open_source
-from hicseg.settings import check_count
-from hicseg.stability import default_kmax
+from hicseg.method.gaps import take_kept
+from hicseg.method.lars import lars_path
+from hicseg.model.arrays import cells
+from hicseg.model.genome import Region
+from hicseg.model.limits import default_kmax
+from hicseg.model.mask import find_mask
+from hicseg.model.settings import check_count
+from hicseg.read import Source, open_source
+from hicseg.run.estimate import bytes_to_read, check_memory, describe_size
 from hicseg.write.atomic import Staging, check_targets
 from hicseg.write.tables import PATH_HEADER, path_tsv
 
@@ -34,17 +35,12 @@ Output = Annotated[
 
 
 def command(
+    *,
     location: opt.Input,
     kmax: Kmax = None,
     max_active: opt.MaxActive = None,
-    region: opt.Regions = None,
-    region2: opt.Region2 = None,
-    view: opt.View = None,
-    resolution: opt.Resolution = None,
-    chrom: opt.Chrom = None,
-    weight: opt.Weight = None,
-    format: opt.Format = None,
-    bins: opt.BinsFile = None,
+    where: Where,
+    how: Reading,
     output: Output = Path("-"),
     quiet: opt.Quiet = False,
 ) -> None:
@@ -54,9 +50,9 @@ def command(
     check_count(max_active, "--max-active")
     to_file = str(output) != "-"
     if to_file:
-        check_targets([output], opt.input_files(location, bins, view))
-    with open_source(location, opt.read_options(format, resolution, chrom, bins, weight)) as source:
-        regions = choose_regions(source, region or (), view, region2)
+        check_targets([output], opt.input_files(location, how.bins, where.view))
+    with open_source(location, how.options()) as source:
+        regions = where.choose(source)
         for each in regions:
             check_memory(describe_size(each), 3 * bytes_to_read(each.shape, None))
         lines = _lines(source, regions, kmax, max_active)

@@ -6,12 +6,13 @@ from typing import Annotated
 
 from hicseg.cli import options as opt
 from hicseg.cli.options import option
+from hicseg.cli.reading import Reading
 from hicseg.cli.saved import load_saved, recorded
 from hicseg.cli.terminal import say, set_verbosity
+from hicseg.model.settings import DEFAULT_THRESH, check_thresh
 from hicseg.plot import PLOT_KINDS, check_plot_path, save_plot
 from hicseg.read import BED_KINDS, input_stem, open_source, parse_region, read_boundaries
-from hicseg.run import select_regions
-from hicseg.settings import DEFAULT_THRESH, check_thresh
+from hicseg.run.regions import select_regions
 from hicseg.write.atomic import Staging, check_targets
 
 logger = logging.getLogger(__name__)
@@ -37,6 +38,7 @@ Title = Annotated[str, option("Picture", "--title", metavar="TEXT", help="Above 
 
 
 def command(
+    *,
     location: opt.Input,
     score_files: opt.ScoreFiles,
     thresh: opt.Thresh = DEFAULT_THRESH,
@@ -45,11 +47,7 @@ def command(
     overlay: Overlay = None,
     overlay_kind: OverlayKind = "auto",
     title: Title = "",
-    resolution: opt.Resolution = None,
-    chrom: opt.Chrom = None,
-    weight: opt.Weight = None,
-    format: opt.Format = None,
-    bins: opt.BinsFile = None,
+    how: Reading,
     output: Output = None,
     quiet: opt.Quiet = False,
 ) -> None:
@@ -58,7 +56,7 @@ def command(
     check_thresh(thresh)
     output = output or Path(f"{input_stem(location)}.png")
     check_plot_path(output, kind)
-    overrides = opt.read_options(format, resolution, chrom, bins, weight)
+    overrides = how.options()
     provenance, saved, reading = load_saved(score_files, overrides)
     check_targets([output], opt.input_files(location, reading.bins, overlay, *score_files))
     others = None if overlay is None else read_boundaries(overlay, overlay_kind)

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from hicseg.errors import InputError
+from hicseg.model.results import RegionScores
 from hicseg.read import ReadOptions
-from hicseg.results import RegionScores
 from hicseg.scorefile import Provenance, read_scores
 
 

@@ -8,18 +8,15 @@ from typing import Annotated
 import numpy as np
 
 from hicseg._version import __version__
-from hicseg.checkpoint import Checkpoints
 from hicseg.cli import options as opt
 from hicseg.cli.finish import finish
 from hicseg.cli.options import option
+from hicseg.cli.reading import Reading, Where
 from hicseg.cli.saved import recorded
 from hicseg.cli.terminal import progress_bar, set_verbosity
+from hicseg.cli.writing import Writing
 from hicseg.errors import UsageError
-from hicseg.read import Source, choose_regions, open_source
-from hicseg.resources import usable_cpus
-from hicseg.run import segment_regions
-from hicseg.scorefile import Provenance
-from hicseg.settings import (
+from hicseg.model.settings import (
     DEFAULT_SUBSAMPLES,
     DEFAULT_THRESH,
     TRANSFORMS,
@@ -27,8 +24,12 @@ from hicseg.settings import (
     check_count,
     check_thresh,
 )
-from hicseg.units import parse_window
-from hicseg.write.outputs import Outputs
+from hicseg.model.units import parse_window
+from hicseg.read import Source, open_source
+from hicseg.run.checkpoint import Checkpoints
+from hicseg.run.regions import segment_regions
+from hicseg.run.resources import usable_cpus
+from hicseg.scorefile import Provenance
 
 logger = logging.getLogger(__name__)
 
@@ -62,6 +63,7 @@ Resume = Annotated[
 
 
 def command(
+    *,
     location: opt.Input,
     kmax: Kmax = None,
     thresh: opt.Thresh = DEFAULT_THRESH,
@@ -72,18 +74,9 @@ def command(
     seed: Seed = 0,
     transform: Transform = None,
     ignore_diags: IgnoreDiags = None,
-    region: opt.Regions = None,
-    region2: opt.Region2 = None,
-    view: opt.View = None,
-    resolution: opt.Resolution = None,
-    chrom: opt.Chrom = None,
-    weight: opt.Weight = None,
-    format: opt.Format = None,
-    bins: opt.BinsFile = None,
-    prefix: opt.Prefix = None,
-    matrix: opt.MatrixFile = None,
-    plot: opt.PlotFile = None,
-    bedgraph: opt.BedGraph = None,
+    where: Where,
+    how: Reading,
+    writing: Writing,
     quiet: opt.Quiet = False,
     verbose: opt.Verbose = False,
     nproc: Nproc = None,
@@ -95,14 +88,14 @@ def command(
     check_thresh(thresh)
     check_count(nproc, "--nproc")
     settings = Settings(method, kmax, max_active, None, subsamples, seed, transform, ignore_diags)
-    reading = opt.read_options(format, resolution, chrom, bins, weight)
-    outputs = Outputs(opt.output_prefix(prefix, location), matrix, plot, bedgraph)
+    reading = how.options()
+    outputs = writing.outputs(location)
     if resume and outputs.prefix is None:
         raise UsageError("--resume keeps its state beside the output files. Give -o PREFIX.")
-    outputs.check(opt.input_files(location, bins, view))
+    outputs.check(opt.input_files(location, how.bins, where.view))
 
     with open_source(location, reading) as source:
-        regions = choose_regions(source, region or (), view, region2)
+        regions = where.choose(source)
         outputs.check_space(source, regions)
         if window is not None:
             settings = replace(settings, window=parse_window(window, _bin_width(source)))

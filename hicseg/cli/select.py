@@ -5,29 +5,24 @@ from dataclasses import replace
 
 from hicseg.cli import options as opt
 from hicseg.cli.finish import finish
+from hicseg.cli.reading import Reading
 from hicseg.cli.saved import load_saved
 from hicseg.cli.terminal import set_verbosity
+from hicseg.cli.writing import Writing
+from hicseg.model.settings import DEFAULT_THRESH, check_thresh
 from hicseg.read import open_source
-from hicseg.run import select_regions
-from hicseg.settings import DEFAULT_THRESH, check_thresh
-from hicseg.write.outputs import Outputs
+from hicseg.run.regions import select_regions
 
 EXAMPLE = "hicseg select data/example.cool example.scores.tsv --thresh 0.4"
 
 
 def command(
+    *,
     location: opt.Input,
     score_files: opt.ScoreFiles,
     thresh: opt.Thresh = DEFAULT_THRESH,
-    resolution: opt.Resolution = None,
-    chrom: opt.Chrom = None,
-    weight: opt.Weight = None,
-    format: opt.Format = None,
-    bins: opt.BinsFile = None,
-    prefix: opt.Prefix = None,
-    matrix: opt.MatrixFile = None,
-    plot: opt.PlotFile = None,
-    bedgraph: opt.BedGraph = None,
+    how: Reading,
+    writing: Writing,
     quiet: opt.Quiet = False,
     verbose: opt.Verbose = False,
 ) -> None:
@@ -38,9 +33,9 @@ def command(
     started = time.monotonic()
     set_verbosity(quiet, verbose)
     check_thresh(thresh)
-    overrides = opt.read_options(format, resolution, chrom, bins, weight)
+    overrides = how.options()
     provenance, saved, reading = load_saved(score_files, overrides)
-    outputs = Outputs(opt.output_prefix(prefix, location), matrix, plot, bedgraph)
+    outputs = writing.outputs(location)
     if [path.resolve() for path in score_files] == [outputs.path("scores.tsv").resolve()]:
         outputs = replace(outputs, keep_scores=True)
     outputs.check(opt.input_files(location, reading.bins, *score_files))

@@ -5,15 +5,15 @@ from typing import Annotated
 
 import typer
 
-from hicseg.arrays import IntArray, Matrix
 from hicseg.cli import options as opt
 from hicseg.cli.options import option
 from hicseg.cli.terminal import say
 from hicseg.errors import UsageError
-from hicseg.resources import usable_memory
-from hicseg.settings import check_count
+from hicseg.model.arrays import IntArray, Matrix
+from hicseg.model.settings import check_count
+from hicseg.model.units import parse_bp
+from hicseg.run.resources import usable_memory
 from hicseg.simulate import simulate_blocks, simulate_hic_band
-from hicseg.units import parse_bp
 from hicseg.write.simulation import write_simulation
 
 EXAMPLE = "hicseg simulate toy.cool --scenario hic --n 300"

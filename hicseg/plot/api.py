@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hicseg.errors import InputError, UsageError
-from hicseg.genome import Bins, Region
+from hicseg.model.genome import Bins, Region
+from hicseg.model.results import RegionResult, Segmentation
 from hicseg.plot.files import require_matplotlib
 from hicseg.plot.scene import build_scenes
-from hicseg.read.array import ArraySource
-from hicseg.read.source import Source
-from hicseg.results import RegionResult, Segmentation
+from hicseg.read.base.source import Source
+from hicseg.read.formats.array import ArraySource
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

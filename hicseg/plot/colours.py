@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from hicseg.arrays import FloatArray
+from hicseg.model.arrays import FloatArray
 
 INK = "#1a1a1a"
 MUTED = "#666666"

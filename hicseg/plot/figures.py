@@ -16,7 +16,7 @@ from hicseg.plot.sheet import FONT, Drawing, Sheet
 from hicseg.plot.square import fitted_map, paired_maps, split_map
 from hicseg.plot.strip import strip_map
 from hicseg.plot.thresholds import threshold_views
-from hicseg.read.source import Source
+from hicseg.read.base.source import Source
 
 logger = logging.getLogger(__name__)
 

@@ -4,13 +4,13 @@ from collections.abc import Mapping, Sequence
 from importlib.util import find_spec
 from pathlib import Path
 
-from hicseg.arrays import IntArray
 from hicseg.errors import UsageError
-from hicseg.genome import Bins
+from hicseg.model.arrays import IntArray
+from hicseg.model.genome import Bins
+from hicseg.model.results import RegionResult
 from hicseg.plot.report import render_report
 from hicseg.plot.scene import build_scenes
-from hicseg.read.source import Source
-from hicseg.results import RegionResult
+from hicseg.read.base.source import Source
 
 PLOT_KINDS = ("map", "thresholds", "fit")
 

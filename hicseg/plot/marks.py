@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.lines import Line2D
 
-from hicseg.arrays import FloatArray, IntArray
+from hicseg.model.arrays import FloatArray, IntArray
 from hicseg.plot.colours import INK, OVERLAY, THRESHOLD, TRACK
 from hicseg.plot.scene import Scene, Side
 

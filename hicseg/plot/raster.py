@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hicseg.arrays import BoolArray, FloatArray, IntArray
+from hicseg.model.arrays import BoolArray, FloatArray, IntArray
 from hicseg.plot.scene import Scene
-from hicseg.read.source import Source
+from hicseg.read.base.source import Source
 
 
 @dataclass(frozen=True, eq=False)

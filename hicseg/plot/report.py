@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from hicseg.plot import colours
 from hicseg.plot.raster import read_raster
 from hicseg.plot.scene import Scene, Side
-from hicseg.read.source import Source
+from hicseg.read.base.source import Source
 
 # Shared among the regions by length. A cell costs under one byte in the page.
 _CELLS_IN_A_PAGE = 8_000_000

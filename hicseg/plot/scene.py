@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hicseg.arrays import BoolArray, FloatArray, IntArray
 from hicseg.errors import UsageError
-from hicseg.genome import Bins, Region
-from hicseg.results import RegionResult, Segmentation, Track
+from hicseg.model.arrays import BoolArray, FloatArray, IntArray
+from hicseg.model.genome import Bins, Region
+from hicseg.model.results import RegionResult, Segmentation, Track
 
 logger = logging.getLogger(__name__)
 

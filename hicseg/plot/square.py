@@ -3,13 +3,13 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from hicseg.arrays import FloatArray
+from hicseg.model.arrays import FloatArray
 from hicseg.plot.colours import INK, OVERLAY, ColourScale, choose_scale
 from hicseg.plot.marks import draw_track, key_entries, line_width, outline, own_edges
 from hicseg.plot.raster import pixel_centres, read_raster, sample_contacts, sample_fit
 from hicseg.plot.scene import Scene
 from hicseg.plot.sheet import HEAD, LEFT, Drawing, Sheet, genomic_axis, tag
-from hicseg.read.source import Source
+from hicseg.read.base.source import Source
 
 _SIDE = 6.0
 _PANEL = 4.2

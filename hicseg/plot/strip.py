@@ -4,13 +4,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from hicseg.arrays import IntArray
+from hicseg.model.arrays import IntArray
 from hicseg.plot.colours import INK, OVERLAY, choose_scale
 from hicseg.plot.marks import draw_track, key_entries, line_width, outline, own_edges
 from hicseg.plot.raster import pixel_centres, read_raster, sample_contacts, sample_fit
 from hicseg.plot.scene import Scene
 from hicseg.plot.sheet import HEAD, LEFT, Drawing, Sheet, genomic_axis, length_unit, tag
-from hicseg.read.source import Source
+from hicseg.read.base.source import Source
 
 _WIDTH = 9.0
 _TRACK = 0.5

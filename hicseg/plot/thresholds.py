@@ -4,8 +4,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator, SymmetricalLogLocator
 
-from hicseg.arrays import FloatArray, IntArray
-from hicseg.compare import nearest_distances
+from hicseg.analysis.compare import nearest_distances
+from hicseg.model.arrays import FloatArray, IntArray
 from hicseg.plot.colours import INK, OVERLAY, SECOND, THRESHOLD
 from hicseg.plot.marks import key_entries, line_width
 from hicseg.plot.scene import Scene, Side

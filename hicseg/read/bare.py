@@ -3,10 +3,10 @@
 import logging
 
 from hicseg.errors import UsageError
-from hicseg.read.bed import read_bin_file
-from hicseg.read.bintable import BinTable
-from hicseg.read.options import ReadOptions
-from hicseg.read.stored import Cells, Storage, StoredSource
+from hicseg.read.base.bintable import BinTable
+from hicseg.read.base.options import ReadOptions
+from hicseg.read.base.stored import Cells, Storage, StoredSource
+from hicseg.read.tracks.bed import read_bin_file
 
 _log = logging.getLogger(__name__)
 

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from hicseg.genome import Region
+from hicseg.model.genome import Region
+from hicseg.model.units import format_bp
+from hicseg.read.base.options import ChoiceNeeded, ReadOptions
+from hicseg.read.base.source import Source
 from hicseg.read.opening import open_source
-from hicseg.read.options import ChoiceNeeded, ReadOptions
-from hicseg.read.source import Source
-from hicseg.units import format_bp
 
 _LABEL_WIDTH = 13
 

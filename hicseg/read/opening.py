@@ -3,17 +3,17 @@
 from contextlib import ExitStack
 
 from hicseg.errors import UsageError
-from hicseg.read.faults import reporting_damage
-from hicseg.read.hic import read_hic
-from hicseg.read.location import split_location
-from hicseg.read.names import is_usable_name, no_such_chrom
-from hicseg.read.npy import read_npy
-from hicseg.read.options import BINARY_FORMATS, FORMATS, ReadOptions
-from hicseg.read.scratch import as_file
-from hicseg.read.source import Source
-from hicseg.read.stream import Stream, open_stream
+from hicseg.model.units import format_bp
+from hicseg.read.base.faults import reporting_damage
+from hicseg.read.base.location import split_location
+from hicseg.read.base.names import is_usable_name, no_such_chrom
+from hicseg.read.base.options import BINARY_FORMATS, FORMATS, ReadOptions
+from hicseg.read.base.scratch import as_file
+from hicseg.read.base.source import Source
+from hicseg.read.base.stream import Stream, open_stream
+from hicseg.read.formats.hic import read_hic
+from hicseg.read.formats.npy import read_npy
 from hicseg.read.text.detect import read_text
-from hicseg.units import format_bp
 
 _MAGIC = {b"\x89HDF\r\n\x1a\n": "HDF5", b"HIC\0": "hic", b"\x93NUMPY": "npy"}
 _NO_OPTIONS = ReadOptions()
@@ -52,9 +52,9 @@ def _read_hdf5(
     stream: Stream, group: str | None, options: ReadOptions, resources: ExitStack
 ) -> Source:
     # Imported here, because h5py would slow every start.
-    from hicseg.read.cool import read_cooler
-    from hicseg.read.hdf5 import open_hdf5
-    from hicseg.read.hicexplorer import is_hicexplorer, read_hicexplorer
+    from hicseg.read.formats.cool import read_cooler
+    from hicseg.read.formats.hdf5 import open_hdf5
+    from hicseg.read.formats.hicexplorer import is_hicexplorer, read_hicexplorer
 
     name = stream.name
     file = resources.enter_context(open_hdf5(as_file(stream, resources), name))

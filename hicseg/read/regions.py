@@ -10,11 +10,11 @@ from pathlib import Path
 import numpy as np
 
 from hicseg.errors import UsageError
-from hicseg.genome import Bins, Region
-from hicseg.read.bed import read_bed
-from hicseg.read.names import is_usable_name, no_such_chrom
-from hicseg.read.source import Source
-from hicseg.units import parse_bp
+from hicseg.model.genome import Bins, Region
+from hicseg.model.units import parse_bp
+from hicseg.read.base.names import is_usable_name, no_such_chrom
+from hicseg.read.base.source import Source
+from hicseg.read.tracks.bed import read_bed
 
 _log = logging.getLogger(__name__)
 

@@ -11,8 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from hicseg._version import __version__
-from hicseg.arrays import IntArray
-from hicseg.read.source import Pixels
+from hicseg.model.arrays import IntArray, Pixels
 
 
 def write_cool(

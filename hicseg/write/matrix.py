@@ -6,11 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from hicseg.arrays import FloatArray, IntArray
 from hicseg.errors import UsageError
-from hicseg.genome import Bins, Region
-from hicseg.read.source import Pixels
-from hicseg.results import RegionResult
+from hicseg.model.arrays import FloatArray, IntArray, Pixels
+from hicseg.model.genome import Bins, Region
+from hicseg.model.results import RegionResult
 from hicseg.write.cool import write_cool
 from hicseg.write.tables import blocks_bedpe
 

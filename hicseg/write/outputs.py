@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from hicseg.genome import Region
+from hicseg.model.genome import Region
+from hicseg.model.results import RegionResult, RegionScores
 from hicseg.plot import check_plot_path, save_plot
 from hicseg.read import Source
-from hicseg.results import RegionResult, RegionScores
 from hicseg.scorefile import Provenance, scores_lines
 from hicseg.write import tables
 from hicseg.write.atomic import Staging, check_targets

@@ -5,11 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from hicseg.arrays import Band, IntArray, Matrix, cells, row_chunks
 from hicseg.errors import UsageError
-from hicseg.mask import find_mask
-from hicseg.read.source import Pixels
-from hicseg.settings import check_count
+from hicseg.model.arrays import Band, IntArray, Matrix, Pixels, cells, row_chunks
+from hicseg.model.mask import find_mask
+from hicseg.model.settings import check_count
 from hicseg.write.atomic import Staging, check_targets
 from hicseg.write.cool import write_cool
 from hicseg.write.matrix import DENSE_SUFFIXES, matrix_suffix, write_dense

@@ -5,8 +5,8 @@ from dataclasses import asdict
 from typing import Any
 
 from hicseg._version import __version__
+from hicseg.model.results import RegionScores, axes
 from hicseg.read import Source
-from hicseg.results import RegionScores, axes
 from hicseg.scorefile import Provenance
 
 

@@ -5,11 +5,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from hicseg.arrays import IntArray
-from hicseg.genome import Bins, Region
-from hicseg.lars import Steps
-from hicseg.mask import Mask, mappable_stretches
-from hicseg.results import RegionResult, Track, axes
+from hicseg.method.lars import Steps
+from hicseg.model.arrays import IntArray
+from hicseg.model.genome import Bins, Region
+from hicseg.model.mask import Mask, mappable_stretches
+from hicseg.model.results import RegionResult, Track, axes
 
 Row = tuple[str, int, int, str]
 _DOMAIN_NAMES = {"both": "domain", "row": "row_domain", "col": "col_domain"}

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from hicseg import estimate
+from hicseg.run import estimate
 
 HICSEG = [sys.executable, "-m", "hicseg"]
 QUICK = ("--kmax", "20", "--subsamples", "8")

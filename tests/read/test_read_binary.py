@@ -7,8 +7,8 @@ import pytest
 from numpy.testing import assert_array_equal
 from scipy import sparse
 
-from hicseg.arrays import Band
 from hicseg.errors import InputError, UsageError
+from hicseg.model.arrays import Band
 from hicseg.read import ReadOptions, choose_regions, open_source
 
 
@@ -27,7 +27,7 @@ def hic_file(tmp_path, counts):
 
 
 def test_hic(hic_file, counts, monkeypatch):
-    monkeypatch.setattr("hicseg.read.hic._STRIP_ROWS", 5)
+    monkeypatch.setattr("hicseg.read.formats.hic._STRIP_ROWS", 5)
     with open_source(str(hic_file), ReadOptions(resolution=1000)) as source:
         first, second = choose_regions(source)
         assert_array_equal(source.dense(second), counts[18:, 18:])

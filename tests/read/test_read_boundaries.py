@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from hicseg.errors import InputError, UsageError
-from hicseg.read.boundaries import read_boundaries
+from hicseg.read.tracks.boundaries import read_boundaries
 
 DOMAINS = "chr1\t0\t300\nchr1\t300\t500\nchr1\t600\t1000\n"
 EDGES = {"chr1": [0, 300, 500, 600, 1000]}

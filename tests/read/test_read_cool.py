@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 
-from hicseg.arrays import Band
 from hicseg.errors import InputError, UsageError
+from hicseg.model.arrays import Band
 from hicseg.read import ReadOptions, choose_regions, describe, open_source
 
 
@@ -46,7 +46,7 @@ def test_blocks_equal_coolers_own(write_cooler, counts, bin_frame, weights, uppe
 
 @pytest.mark.parametrize("width", [1, 4, 40])
 def test_band_is_the_dense_matrix_near_its_diagonal(write_cooler, monkeypatch, width):
-    monkeypatch.setattr("hicseg.read.hdf5.CHUNK_CELLS", 50)
+    monkeypatch.setattr("hicseg.read.formats.hdf5.CHUNK_CELLS", 50)
     with open_source(write_cooler()) as source:
         (region,) = choose_regions(source, ["chr1:2000-"])
         expected = Band.from_dense(source.dense(region), width)

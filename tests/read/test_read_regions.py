@@ -3,7 +3,7 @@ import pytest
 
 from hicseg.errors import InputError, UsageError
 from hicseg.read import choose_regions, open_source, parse_region
-from hicseg.read.array import ArraySource
+from hicseg.read.formats.array import ArraySource
 
 
 @pytest.fixture

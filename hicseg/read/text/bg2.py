@@ -6,16 +6,16 @@ from contextlib import ExitStack
 
 import numpy as np
 
-from hicseg.arrays import IntArray
 from hicseg.errors import UsageError
-from hicseg.read.bed import read_bin_file
-from hicseg.read.bintable import BinTable, check_bin_count
-from hicseg.read.options import ReadOptions
-from hicseg.read.stored import StoredSource, select
+from hicseg.model.arrays import IntArray
+from hicseg.read.base.bintable import BinTable, check_bin_count
+from hicseg.read.base.options import ReadOptions
+from hicseg.read.base.stored import StoredSource, select
 from hicseg.read.text.labels import interval_table
 from hicseg.read.text.records import Block, read_blocks, settle_storage
 from hicseg.read.text.spool import CellSpool
 from hicseg.read.text.table import Table
+from hicseg.read.tracks.bed import read_bin_file
 
 _log = logging.getLogger(__name__)
 

@@ -6,11 +6,11 @@ from contextlib import ExitStack
 import numpy as np
 
 from hicseg.errors import InputError, UsageError
+from hicseg.model.arrays import Pixels
 from hicseg.read.bare import UNNAMED, bare_source
-from hicseg.read.bintable import BinTable
-from hicseg.read.options import ReadOptions
-from hicseg.read.source import Pixels
-from hicseg.read.stored import Storage, StoredSource, announce_mirroring, find_storage, select
+from hicseg.read.base.bintable import BinTable
+from hicseg.read.base.options import ReadOptions
+from hicseg.read.base.stored import Storage, StoredSource, announce_mirroring, find_storage, select
 from hicseg.read.text.frame import Frame
 from hicseg.read.text.grid import Grid, scan_grid
 from hicseg.read.text.labels import interval_table, label_table, start_table

@@ -9,9 +9,9 @@ from contextlib import ExitStack
 import numpy as np
 
 from hicseg.errors import InputError, UsageError
-from hicseg.read.options import DENSE_FORMATS, ReadOptions
-from hicseg.read.stored import StoredSource
-from hicseg.read.stream import Stream
+from hicseg.read.base.options import DENSE_FORMATS, ReadOptions
+from hicseg.read.base.stored import StoredSource
+from hicseg.read.base.stream import Stream
 from hicseg.read.text.bg2 import read_bg2
 from hicseg.read.text.dense import read_dense
 from hicseg.read.text.margins import counts_up

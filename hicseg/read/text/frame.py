@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hicseg.arrays import IntArray
 from hicseg.errors import InputError
+from hicseg.model.arrays import IntArray
 from hicseg.read.text.grid import Grid
 
 _MOST_TITLES = 3

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hicseg.arrays import IntArray
-from hicseg.read.bintable import check_bin_count
+from hicseg.model.arrays import IntArray
+from hicseg.read.base.bintable import check_bin_count
 from hicseg.read.text.numbers import is_text
 from hicseg.read.text.spool import CellSpool
 from hicseg.read.text.table import MAX_LABEL_COLUMNS, Table, trim

@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from hicseg.arrays import BoolArray, IntArray
-from hicseg.read.bintable import BinTable
+from hicseg.model.arrays import BoolArray, IntArray
+from hicseg.read.base.bintable import BinTable
 from hicseg.read.text.numbers import as_coordinates
 
 _NUMBER = r"(\d[\d,]{0,20}|\d(?:\.\d+)?e\+\d\d)"

@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator
 
 from hicseg.errors import InputError
-from hicseg.read.faults import reporting_damage
-from hicseg.read.stream import Stream
+from hicseg.read.base.faults import reporting_damage
+from hicseg.read.base.stream import Stream
 
 Line = tuple[int, str]
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hicseg.arrays import FloatArray, IntArray
 from hicseg.errors import InputError, UsageError
+from hicseg.model.arrays import FloatArray, IntArray
 from hicseg.read.text.frame import Frame, fit_rectangle, fit_square
 from hicseg.read.text.grid import Grid
 from hicseg.read.text.numbers import as_coordinates, is_text

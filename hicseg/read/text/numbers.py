@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from hicseg.arrays import FloatArray, IntArray
 from hicseg.errors import InputError
-from hicseg.read.bintable import MAX_COORDINATE
+from hicseg.model.arrays import FloatArray, IntArray
+from hicseg.read.base.bintable import MAX_COORDINATE
 
 _MISSING = frozenset({"", "na", "n/a", "#n/a", "<na>", "nan", "-nan", "null", "none"})
 _AS_NAN = {spelling: "nan" for word in _MISSING for spelling in (word, word.upper())}

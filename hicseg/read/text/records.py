@@ -8,10 +8,10 @@ from itertools import islice
 
 import numpy as np
 
-from hicseg.arrays import FloatArray, IntArray
 from hicseg.errors import InputError
-from hicseg.read.bintable import MAX_COORDINATE, BinTable
-from hicseg.read.stored import Storage, announce_mirroring, find_storage
+from hicseg.model.arrays import FloatArray, IntArray
+from hicseg.read.base.bintable import MAX_COORDINATE, BinTable
+from hicseg.read.base.stored import Storage, announce_mirroring, find_storage
 from hicseg.read.text.lines import Line
 from hicseg.read.text.spool import CellSpool
 from hicseg.read.text.table import Table

@@ -8,10 +8,9 @@ from threading import Lock
 
 import numpy as np
 
-from hicseg.arrays import FloatArray, IntArray
-from hicseg.read.scratch import reporting_full_disk
-from hicseg.read.source import Pixels
-from hicseg.read.stored import CHUNK_CELLS
+from hicseg.model.arrays import FloatArray, IntArray, Pixels
+from hicseg.read.base.scratch import reporting_full_disk
+from hicseg.read.base.stored import CHUNK_CELLS
 
 MAX_INDEX = 2**32 - 1
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import chain
 
 from hicseg.errors import InputError
-from hicseg.read.stream import Stream
+from hicseg.read.base.stream import Stream
 from hicseg.read.text.lines import Line, read_lines
 from hicseg.read.text.numbers import NumberParser, is_text
 

@@ -7,18 +7,18 @@ from pathlib import Path
 
 import numpy as np
 
-from hicseg.arrays import IntArray
 from hicseg.errors import InputError, UsageError
+from hicseg.model.arrays import IntArray
+from hicseg.model.units import format_bp
 from hicseg.read.bare import UNNAMED
-from hicseg.read.bed import read_bin_file
-from hicseg.read.bintable import BinTable, check_bin_count
-from hicseg.read.options import ReadOptions
-from hicseg.read.stored import StoredSource, select
+from hicseg.read.base.bintable import BinTable, check_bin_count
+from hicseg.read.base.options import ReadOptions
+from hicseg.read.base.stored import StoredSource, select
 from hicseg.read.text.numbers import as_coordinates
 from hicseg.read.text.records import read_blocks, settle_storage
 from hicseg.read.text.spool import MAX_INDEX, CellSpool
 from hicseg.read.text.table import Table
-from hicseg.units import format_bp
+from hicseg.read.tracks.bed import read_bin_file
 
 _log = logging.getLogger(__name__)
 _ENOUGH_POSITIONS = 10

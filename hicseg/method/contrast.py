@@ -1,0 +1,84 @@
+"""The local least-squares view of a domain's edge: fewer contacts across it than beside it.
+
+Each diagonal is compared with itself, so distance decay cancels. For the change-point b, the d
+cells of diagonal d that span b are set against the d cells on either side of them.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from hicseg.model.arrays import Band, FloatArray, Matrix, diagonal, reach
+from hicseg.model.settings import USUAL_WINDOW
+
+# The distances suit the usual window, and grow with the root of any other.
+_SCALE = 2.2
+"""In bins: a diagonal's weight falls by e over this distance."""
+_RANK_SCALE = 6.0
+"""The same for ranks, which do not fall with distance as counts do."""
+_FARTHEST = 16
+_NEIGHBOUR_WEIGHT = 0.12
+_SOFTNESS = 0.2
+_SPARSE = 0.5
+_FALSE_DISCOVERIES = 0.05
+
+
+def edge_contrast(values: Matrix) -> FloatArray:
+    """Positive everywhere, and near 0 where contacts do not drop."""
+    drop = np.zeros(values.shape[0])
+    # The first diagonal is prone to ligation artefacts, and so bright that they would dominate.
+    for offset, weight, line in _diagonals(values, first=2, scale=_SCALE):
+        drop += weight * _drop(line, offset)
+    drop = np.convolve(drop, [_NEIGHBOUR_WEIGHT, 1, _NEIGHBOUR_WEIGHT], "same")
+    # A soft floor at 0 leaves weak boundaries for low thresholds to find.
+    softness = _SOFTNESS * np.median(np.abs(drop))
+    return np.asarray(
+        softness * np.logaddexp(0, drop / softness) if softness else np.maximum(drop, 0)
+    )
+
+
+def edge_z_scores(values: Matrix) -> FloatArray:
+    """The same contrast in units of its noise, on ranks so that no distribution is assumed."""
+    drop, variance = np.zeros(values.shape[0]), 0.0
+    for offset, weight, line in _diagonals(values, first=1, scale=_RANK_SCALE):
+        ranks = _ranks(line)
+        # Neighbours on a diagonal mostly share their domain, so they differ by noise.
+        noise = np.mean(np.diff(ranks) ** 2) / 2
+        drop += weight * _drop(ranks, offset)
+        variance += weight**2 * 1.5 * offset * noise
+    return drop / math.sqrt(variance) if variance else drop
+
+
+def count_significant(z_scores: FloatArray, tests: int) -> int:
+    """How many peaks stand out among `tests` places (Benjamini and Hochberg)."""
+    chances = np.sort([math.erfc(z / math.sqrt(2)) / 2 for z in z_scores])
+    passed = chances <= _FALSE_DISCOVERIES * np.arange(1, len(chances) + 1) / max(tests, 1)
+    return int(np.flatnonzero(passed).max(initial=-1)) + 1
+
+
+def _ranks(line: FloatArray) -> FloatArray:
+    """Between 0 and 1; tied values share the middle of their ranks."""
+    if np.mean(line == 0) > _SPARSE:
+        # A filled-in cell is a fraction of a read, and must not outrank all the empty ones.
+        line = np.where(np.abs(line) > 1.5 * np.abs(line).mean(), line, 0)
+    _, groups, counts = np.unique(line, return_inverse=True, return_counts=True)
+    return np.asarray((np.cumsum(counts) - counts / 2)[groups] / len(line))
+
+
+def _diagonals(values: Matrix, first: int, scale: float) -> Iterator[tuple[int, float, FloatArray]]:
+    """Each one's offset, weight and values."""
+    stretch = math.sqrt(values.width / USUAL_WINDOW) if isinstance(values, Band) else 1
+    stop = min(int(stretch * _FARTHEST) + 1, reach(values), values.shape[0] // 2)
+    for offset in range(first, stop):
+        line = (diagonal(values, offset) + diagonal(values, -offset)) / 2
+        yield offset, math.exp(-offset / (stretch * scale)), line
+
+
+def _drop(line: FloatArray, offset: int) -> FloatArray:
+    """For each change-point, the mean of its two flanks' sums less the sum across it."""
+    # Beyond its ends, a diagonal counts as average.
+    sums = np.cumsum(np.pad(line - line.mean(), (2 * offset + 1, 2 * offset)))
+    size = len(line) + offset
+    left, first, stop, right = (sums[k * offset : k * offset + size] for k in range(4))
+    return np.asarray(((first - left) + (right - stop)) / 2 - (stop - first))

@@ -1,0 +1,27 @@
+"""Chromosome names: which are usable, and what a user meant by one that is not there."""
+
+import difflib
+import re
+from collections.abc import Sequence
+
+from hicseg.model.phrases import list_some
+
+_UNWRITABLE = re.compile(r"[\x00-\x1f\x7f\x85\u2028\u2029\ud800-\udfff\ufffd]")
+
+
+def is_usable_name(name: str) -> bool:
+    """Whether a name can stand in a column of a BED file."""
+    return bool(name.strip()) and not _UNWRITABLE.search(name)
+
+
+def no_such_chrom(name: str, chroms: Sequence[str]) -> str:
+    """The sentences that report an unknown chromosome."""
+    close = [chrom for chrom in chroms if _bare(chrom) == _bare(name)]
+    close = close or difflib.get_close_matches(name, chroms, n=1, cutoff=0.9)
+    advice = f"Did you mean {close[0]!r}?" if close else f"Choose from {list_some(chroms)}."
+    return f"There is no chromosome {name!r}. {advice}"
+
+
+def _bare(name: str) -> str:
+    bare = name.lower().removeprefix("chr")
+    return "m" if bare == "mt" else bare

@@ -1,0 +1,167 @@
+"""A source over stored cells: mirroring, weights and checks, written once for all formats."""
+
+import logging
+from collections.abc import Iterable, Iterator
+from enum import Enum, auto
+from typing import Protocol
+
+import numpy as np
+
+from hicseg.errors import InputError
+from hicseg.model.arrays import BoolArray, FloatArray, Pixels
+from hicseg.model.genome import Bins, Region
+from hicseg.read.base.bintable import BinTable
+from hicseg.read.base.source import Source
+
+_log = logging.getLogger(__name__)
+
+CHUNK_CELLS = 1 << 19
+
+
+class Storage(Enum):
+    FULL = auto()
+    """Every cell stands for itself alone."""
+    UPPER = auto()
+    LOWER = auto()
+    EITHER = auto()
+    """Each pair of bins is listed once, on either side of the diagonal."""
+
+
+class Cells(Protocol):
+    """The cells of a file, numbered across the whole map."""
+
+    def read(self, rows: range, cols: range, width: int | None) -> Iterator[Pixels]:
+        """Chunks from these rows, with at least the cells in `cols` and within `width`."""
+
+
+def select(pixels: Pixels, keep: BoolArray) -> Pixels:
+    rows, cols, values = pixels
+    return pixels if keep.all() else (rows[keep], cols[keep], values[keep])
+
+
+def find_storage(chunks: Iterable[Pixels]) -> Storage:
+    """UPPER or LOWER if the other triangle holds nothing but 0 and NaN."""
+    above = below = False
+    for rows, cols, values in chunks:
+        filled = (values != 0) & ~np.isnan(values)
+        above = above or bool((filled & (cols > rows)).any())
+        below = below or bool((filled & (cols < rows)).any())
+        if above and below:
+            break
+    if above == below:
+        return Storage.FULL
+    return Storage.UPPER if above else Storage.LOWER
+
+
+def announce_mirroring(storage: Storage, name: str) -> None:
+    if storage is Storage.EITHER:
+        _log.warning("%s lists each pair of bins in one order only: mirrored.", name)
+    elif storage is not Storage.FULL:
+        _log.warning("%s fills only the %s triangle: mirrored.", name, storage.name.lower())
+
+
+class StoredSource(Source):
+    def __init__(
+        self,
+        name: str,
+        format: str,
+        cells: Cells,
+        storage: Storage,
+        table: BinTable,
+        col_table: BinTable | None = None,
+        *,
+        has_coordinates: bool = True,
+    ) -> None:
+        self.name, self.format = name, format
+        self.chroms = table.chroms
+        self.has_coordinates = has_coordinates
+        self.resolution = table.resolution if has_coordinates else None
+        self.factors: FloatArray | None = None
+        """What each bin's cells are multiplied by; NaN for a bad bin."""
+        self._cells, self._storage = cells, storage
+        self._table = table
+        self._col_table = table if col_table is None else col_table
+
+    @property
+    def col_chroms(self) -> list[str]:
+        return self._col_table.chroms
+
+    def bins(self, chrom: str) -> Bins:
+        return self._table.bins(chrom)
+
+    def col_bins(self, chrom: str) -> Bins:
+        return self._col_table.bins(chrom)
+
+    def region(self, chrom: str) -> Region:
+        if self._col_table is self._table:
+            return super().region(chrom)
+        across = chrom if chrom in self._col_table else self.col_chroms[0]
+        return Region(chrom, self.bins(chrom), self.col_bins(across))
+
+    def weights(self, bins: Bins) -> FloatArray | None:
+        span = self._table.span(bins)
+        return None if self.factors is None else self.factors[span.start : span.stop]
+
+    @property
+    def one_triangle(self) -> bool:
+        return self._storage is not Storage.FULL
+
+    def stored_pixels(self, region: Region, width: int | None = None) -> Iterator[Pixels]:
+        span = self._table.span(region.rows)
+        for rows, cols, values in self._weighted(span, span, width, None):
+            if self._storage in (Storage.LOWER, Storage.EITHER):
+                rows, cols = np.minimum(rows, cols), np.maximum(rows, cols)
+            yield rows - span.start, cols - span.start, values
+
+    def pixels(self, region: Region, width: int | None = None) -> Iterator[Pixels]:
+        down, across = self._table.span(region.rows), self._col_table.span(region.cols)
+        mirrored = self._storage is not Storage.FULL
+        # Off the map's diagonal, `width` counts from the region's corner and saves no reading.
+        reach = width if down.start == across.start else None
+        passes = [(down, across, False)]
+        if mirrored and down != across:
+            passes.append((across, down, True))
+        for row_span, col_span, transposed in passes:
+            for chunk in self._weighted(row_span, col_span, reach, self.factors):
+                parts = [] if transposed else [chunk]
+                if transposed or (mirrored and down == across):
+                    parts.append(select((chunk[1], chunk[0], chunk[2]), chunk[0] != chunk[1]))
+                for rows, cols, values in parts:
+                    local = rows - down.start, cols - across.start, values
+                    if width is not None and reach is None:
+                        local = select(local, np.abs(local[0] - local[1]) < width)
+                    yield local
+
+    def _weighted(
+        self, down: range, across: range, width: int | None, weights: FloatArray | None
+    ) -> Iterator[Pixels]:
+        if not down or not across:
+            return
+        if self._storage is Storage.UPPER and down.start >= across.stop:
+            return
+        for chunk in self._cells.read(down, across, width):
+            rows, cols, values = select(chunk, self._wanted(chunk, across, width))
+            if weights is not None:
+                with np.errstate(all="ignore"):
+                    # The two weights first, so that (i, j) and (j, i) round alike.
+                    factors = weights[rows] * weights[cols]
+                    rows, cols, values = select((rows, cols, values * factors), ~np.isnan(factors))
+            infinite = np.flatnonzero(np.isinf(values))
+            if len(infinite):
+                raise InputError(
+                    f"{self.name}: the value at {self._table.label(int(rows[infinite[0]]))} × "
+                    f"{self._col_table.label(int(cols[infinite[0]]))} is infinite. "
+                    "Replace infinities with NaN."
+                )
+            yield rows, cols, values
+
+    def _wanted(self, chunk: Pixels, across: range, width: int | None) -> BoolArray:
+        rows, cols, _ = chunk
+        keep = (cols >= across.start) & (cols < across.stop)
+        if width is not None:
+            keep &= np.abs(cols - rows) < width
+        if self._storage is Storage.UPPER:
+            keep &= cols >= rows
+        elif self._storage is Storage.LOWER:
+            keep &= cols <= rows
+        return keep

@@ -1,0 +1,1 @@
+"""Binary matrix formats, a module for each."""

@@ -1,0 +1,1 @@
+"""BED-like files: intervals, boundaries and values along the genome."""

@@ -1,0 +1,62 @@
+"""BED files: views (--view) and bin tables (--bins)."""
+
+from contextlib import ExitStack
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from hicseg.errors import InputError
+from hicseg.model.arrays import IntArray
+from hicseg.read.base.bintable import BinTable, check_bin_count
+from hicseg.read.base.stream import open_stream
+from hicseg.read.text.labels import interval_table
+from hicseg.read.text.numbers import as_coordinates, is_text
+from hicseg.read.text.table import read_table, trim
+
+
+class BedRow(NamedTuple):
+    line: int
+    chrom: str
+    start: int
+    end: int
+    name: str | None
+
+
+def read_bed(path: Path) -> list[BedRow]:
+    """Comments, track lines and a header are skipped."""
+    lines: list[int] = []
+    rows: list[list[str]] = []
+    with ExitStack() as resources:
+        table = read_table(open_stream(str(path), resources), find_heading=False)
+        for line, text in table.rows:
+            cells = trim(text.split("\t", 4)[:4])
+            if not cells or (not rows and _is_preamble(cells)):
+                continue
+            if len(cells) < 3:
+                raise InputError(f"{path}, line {line}: BED needs chrom, start and end. Add them.")
+            check_bin_count(len(rows), str(path))
+            lines.append(line)
+            rows.append([*cells, "."][:4])
+    if not rows:
+        raise InputError(f"{path} lists no intervals. Write chrom, start and end on each line.")
+    chroms, *positions, names = zip(*rows, strict=True)
+    starts, ends = (table.numbers.coordinates(c, lines.__getitem__).tolist() for c in positions)
+    named = (None if name == "." else name for name in names)
+    return list(map(BedRow, lines, chroms, starts, ends, named))
+
+
+def _is_preamble(cells: list[str]) -> bool:
+    if cells[0].partition(" ")[0] in ("track", "browser"):
+        return True
+    return len(cells) > 2 and is_text(cells[1]) and is_text(cells[2])
+
+
+def read_bin_file(path: Path) -> tuple[BinTable, IntArray | None]:
+    """The bins, and their numbers if the fourth column holds such."""
+    _, chroms, starts, ends, names = zip(*read_bed(path), strict=True)
+    table = interval_table(chroms, np.array(starts), np.array(ends), str(path))
+    ids = as_coordinates([name or "" for name in names])
+    if np.isnan(ids).any() or len(np.unique(ids)) < len(ids):
+        return table, None
+    return table, ids.astype(np.int64)

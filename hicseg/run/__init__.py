@@ -1,0 +1,1 @@
+"""The method on the regions of a file, within the machine's means."""
