@@ -46,7 +46,7 @@ def test_blocks_equal_coolers_own(write_cooler, counts, bin_frame, weights, uppe
 
 @pytest.mark.parametrize("width", [1, 4, 40])
 def test_band_is_the_dense_matrix_near_its_diagonal(write_cooler, monkeypatch, width):
-    monkeypatch.setattr("hicseg.read.formats.hdf5.CHUNK_CELLS", 50)
+    monkeypatch.setattr("hicseg.read.formats.rows._PIECE_CELLS", 50)
     with open_source(write_cooler()) as source:
         (region,) = choose_regions(source, ["chr1:2000-"])
         expected = Band.from_dense(source.dense(region), width)
@@ -185,3 +185,56 @@ def test_libraries_are_imported_only_when_needed(write_cooler):
     )
     output = subprocess.check_output([sys.executable, "-c", script, write_cooler()], text=True)
     assert output.split() == ["set()", "{'h5py'}"]
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+@pytest.mark.parametrize(
+    ("dtype", "filters"),
+    [
+        ("i4", {"compression": "gzip", "shuffle": True}),
+        (">i8", {"compression": "gzip", "shuffle": True}),
+        ("f8", {"compression": "gzip", "shuffle": True}),
+        ("u2", {"compression": "gzip"}),
+        ("i4", {"compression": "gzip", "shuffle": True, "fletcher32": True}),
+        ("i4", {"compression": "lzf"}),
+    ],
+)
+def test_stored_pixels_with_any_filters(write_cooler, counts, monkeypatch, dtype, filters, threads):
+    monkeypatch.setattr("hicseg.read.formats.rows._PIECE_CELLS", 70)
+    uri = write_cooler(matrix=counts + 300)
+    with h5py.File(uri, "a") as file:
+        for column in ("bin2_id", "count"):
+            data = file["pixels"].pop(column)[:]
+            file["pixels"].create_dataset(column, data=data, dtype=dtype, chunks=(7,), **filters)
+    with open_source(uri) as source:
+        source.threads = threads
+        for chrom, part in (("chr1", slice(0, 18)), ("chr2", slice(18, 30))):
+            chunks = source.stored_pixels(source.region(chrom))
+            rows, cols, values = map(np.concatenate, zip(*chunks, strict=True))
+            assert_array_equal([rows, cols], np.triu_indices(part.stop - part.start))
+            assert_array_equal(values, counts[part, part][rows, cols] + 300)
+
+
+def test_chunks_that_are_unwritten_unfiltered_or_corrupt(write_cooler, counts, load):
+    uri = write_cooler()
+    with h5py.File(uri, "a") as file:
+        data = file["pixels"].pop("count")[:]
+        column = file.create_dataset("pixels/count", data.shape, "f8", chunks=(4,), compression=1)
+        column[4:] = data[4:]
+    counts[0, :4] = counts[:4, 0] = 0
+    assert_array_equal(load(uri)[2], counts[:18, :18])
+    with h5py.File(uri, "a") as file:
+        file["pixels/count"].id.write_direct_chunk((0,), bytes(32), filter_mask=1)
+    assert_array_equal(load(uri)[2], counts[:18, :18])
+    with h5py.File(uri, "a") as file:
+        file["pixels/count"].id.write_direct_chunk((0,), bytes(20))
+    with pytest.raises(InputError, match="truncated or damaged"):
+        load(uri)
+
+
+@pytest.mark.parametrize(("named", "assembly"), [("mm10", "mm10"), ("unknown", None)])
+def test_assembly(write_cooler, load, named, assembly):
+    uri = write_cooler()
+    with h5py.File(uri, "a") as file:
+        file.attrs["genome-assembly"] = named
+    assert load(uri)[0].assembly == assembly

@@ -1,4 +1,4 @@
-"""Chromosome names: which are usable, and what a user meant by one that is not there."""
+"""Names of chromosomes and assemblies: which are usable, and what a user meant by a wrong one."""
 
 import difflib
 import re
@@ -12,6 +12,12 @@ _UNWRITABLE = re.compile(r"[\x00-\x1f\x7f\x85\u2028\u2029\ud800-\udfff\ufffd]")
 def is_usable_name(name: str) -> bool:
     """Whether a name can stand in a column of a BED file."""
     return bool(name.strip()) and not _UNWRITABLE.search(name)
+
+
+def known_assembly(name: str | None) -> str | None:
+    """None for the placeholders that writers use."""
+    name = (name or "").strip()
+    return name if is_usable_name(name) and name.lower() not in ("unknown", "none") else None
 
 
 def no_such_chrom(name: str, chroms: Sequence[str]) -> str:

@@ -27,6 +27,10 @@ class Source(ABC):
     """The weight columns on offer."""
     divisive_weights: bool = False
     """Whether values are divided by the weights in use, not multiplied."""
+    assembly: str | None = None
+    """The genome that the file names, such as hg38."""
+    threads: int = 1
+    """How many threads one read may use. Several threads may also read at once."""
     resources: ExitStack | None = None
     """What `close` releases."""
 

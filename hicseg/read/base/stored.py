@@ -30,7 +30,9 @@ class Storage(Enum):
 class Cells(Protocol):
     """The cells of a file, numbered across the whole map."""
 
-    def read(self, rows: range, cols: range, width: int | None) -> Iterator[Pixels]:
+    def read(
+        self, rows: range, cols: range, width: int | None, threads: int = 1
+    ) -> Iterator[Pixels]:
         """Chunks from these rows, with at least the cells in `cols` and within `width`."""
 
 
@@ -139,7 +141,7 @@ class StoredSource(Source):
             return
         if self._storage is Storage.UPPER and down.start >= across.stop:
             return
-        for chunk in self._cells.read(down, across, width):
+        for chunk in self._cells.read(down, across, width, self.threads):
             rows, cols, values = select(chunk, self._wanted(chunk, across, width))
             if weights is not None:
                 with np.errstate(all="ignore"):

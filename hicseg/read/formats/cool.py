@@ -14,16 +14,17 @@ from hicseg.model.phrases import list_some
 from hicseg.read.base.bintable import BinTable
 from hicseg.read.base.choices import choose_resolution
 from hicseg.read.base.faults import damaged
+from hicseg.read.base.names import known_assembly
 from hicseg.read.base.options import ChoiceNeeded, ReadOptions
 from hicseg.read.base.stored import Storage, StoredSource
 from hicseg.read.formats.hdf5 import (
-    RowCells,
     attribute,
     read_column,
     read_integers,
     read_names,
     read_offsets,
 )
+from hicseg.read.formats.rows import RowCells
 from hicseg.read.formats.weights import as_factors, choose_weights, is_juicer_norm
 
 _log = logging.getLogger(__name__)
@@ -48,6 +49,7 @@ def read_cooler(
     # Chromosomes shorter than one bin do not show the width.
     if source.resolution and (declared := _bin_size(cooler) or 0) > source.resolution:
         source.resolution = declared
+    source.assembly = known_assembly(attribute(cooler, "genome-assembly"))
     _apply_weights(source, cooler, options.weight_name)
     return source
 

@@ -12,6 +12,7 @@ from hicseg.model.arrays import Pixels
 from hicseg.read.base.bintable import BinTable
 from hicseg.read.base.choices import choose_resolution
 from hicseg.read.base.faults import import_extra, reporting_damage
+from hicseg.read.base.names import known_assembly
 from hicseg.read.base.options import ReadOptions
 from hicseg.read.base.stored import Storage, StoredSource
 from hicseg.read.formats.weights import as_factors, choose_weights
@@ -30,6 +31,7 @@ def read_hic(path: Path, name: str, options: ReadOptions, resources: ExitStack) 
         table = BinTable.regular(file.chromosomes(), resolution, name)
         source = StoredSource(name, "hic", _HicCells(file, table, name), Storage.UPPER, table)
         source.resolution = resolution
+        source.assembly = known_assembly(file.attributes()["assembly"])
         source.weight_names = file.avail_normalizations()
         source.weight_name = choose_weights(options.weight_name, source.weight_names, name)
         if source.weight_name is not None:
@@ -44,7 +46,9 @@ class _HicCells:
     def __init__(self, file: Any, table: BinTable, name: str) -> None:
         self._file, self._table, self._name = file, table, name
 
-    def read(self, rows: range, cols: range, width: int | None) -> Iterator[Pixels]:
+    def read(
+        self, rows: range, cols: range, width: int | None, threads: int = 1
+    ) -> Iterator[Pixels]:
         last_row = min(rows.stop, cols.stop)
         for first in range(rows.start, last_row, _STRIP_ROWS):
             down = range(first, min(first + _STRIP_ROWS, last_row))

@@ -6,7 +6,9 @@ import numpy as np
 from hicseg.read.base.bintable import BinTable
 from hicseg.read.base.faults import damaged, import_extra
 from hicseg.read.base.stored import StoredSource, find_storage
-from hicseg.read.formats.hdf5 import RowCells, read_integers, read_names
+from hicseg.read.formats.chunks import filters_of
+from hicseg.read.formats.hdf5 import read_integers, read_names
+from hicseg.read.formats.rows import RowCells
 
 
 def is_hicexplorer(file: h5py.File) -> bool:
@@ -15,7 +17,7 @@ def is_hicexplorer(file: h5py.File) -> bool:
 
 def read_hicexplorer(file: h5py.File, name: str) -> StoredSource:
     """The values are stored already corrected, so the correction factors are not applied."""
-    if _uses_plugin(file["matrix/data"]):
+    if not all(map(h5py.h5z.filter_avail, filters_of(file["matrix/data"]))):
         import_extra("hdf5plugin", "h5", "HiCExplorer .h5 files")
     chroms = read_names(file["intervals/chr_list"], name)
     starts = read_integers(file["intervals/start_list"], name)
@@ -32,9 +34,3 @@ def read_hicexplorer(file: h5py.File, name: str) -> StoredSource:
         bad = read_integers(file["nan_bins"], name)
         source.factors = np.where(np.isin(np.arange(len(table)), bad), np.nan, 1.0)
     return source
-
-
-def _uses_plugin(dataset: h5py.Dataset) -> bool:
-    settings = dataset.id.get_create_plist()
-    filters = (settings.get_filter(index)[0] for index in range(settings.get_nfilters()))
-    return not all(h5py.h5z.filter_avail(code) for code in filters)

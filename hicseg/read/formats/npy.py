@@ -51,7 +51,9 @@ class _ArrayCells:
     def __init__(self, matrix: NDArray[Any]) -> None:
         self._matrix = matrix
 
-    def read(self, rows: range, cols: range, width: int | None) -> Iterator[Pixels]:
+    def read(
+        self, rows: range, cols: range, width: int | None, threads: int = 1
+    ) -> Iterator[Pixels]:
         step = max(1, CHUNK_CELLS // len(cols))
         for top in range(rows.start, rows.stop, step):
             bottom, left, right = min(top + step, rows.stop), cols.start, cols.stop

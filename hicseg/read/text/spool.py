@@ -49,7 +49,9 @@ class CellSpool:
             written = self._write(written, (rows[order], cols[order], values[order]))
         self._count = written
 
-    def read(self, rows: range, cols: range, width: int | None) -> Iterator[Pixels]:
+    def read(
+        self, rows: range, cols: range, width: int | None, threads: int = 1
+    ) -> Iterator[Pixels]:
         for run in self._runs:
             first, stop = run.offsets[np.searchsorted(run.rows, [rows.start, rows.stop])]
             if stop > first:

@@ -1,0 +1,94 @@
+"""A square HDF5 matrix in compressed sparse rows, as coolers and HiCExplorer store it."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any
+
+import h5py
+import numpy as np
+from numpy.typing import NDArray
+
+from hicseg.errors import InputError
+from hicseg.model.arrays import IntArray, Pixels
+from hicseg.read.base.ahead import read_ahead
+from hicseg.read.base.faults import damaged, reporting_damage
+from hicseg.read.base.stored import CHUNK_CELLS
+from hicseg.read.formats.chunks import ChunkedColumn
+from hicseg.read.formats.hdf5 import read_offsets
+
+_PIECE_CELLS = CHUNK_CELLS // 2
+
+
+class RowCells:
+    """Gives its cells in row-major order."""
+
+    def __init__(
+        self,
+        index: h5py.Dataset,
+        cols: h5py.Dataset,
+        values: h5py.Dataset,
+        size: int,
+        name: str,
+        *,
+        upper: bool = False,
+    ) -> None:
+        self._offsets = read_offsets(index, size, min(len(cols), len(values)), name)
+        if np.diff(self._offsets).max() > size + CHUNK_CELLS:
+            raise damaged(name, "a row has more pixels than there are bins")
+        self._cols, self._values = ChunkedColumn(cols), ChunkedColumn(values)
+        self._size, self._name, self._upper = size, name, upper
+
+    def read(
+        self, rows: range, cols: range, width: int | None, threads: int = 1
+    ) -> Iterator[Pixels]:
+        offsets = self._offsets[rows.start : rows.stop + 1]
+        cuts = np.flatnonzero(np.diff(offsets[:-1] // _PIECE_CELLS)) + 1
+        edges = pairwise([0, *cuts.tolist(), len(rows)])
+        pieces = [rows[first:stop] for first, stop in edges if offsets[first] < offsets[stop]]
+        return read_ahead(lambda piece: self._read_rows(piece, cols, width), pieces, threads)
+
+    def _read_rows(self, rows: range, across: range, width: int | None) -> Pixels:
+        numbers = np.arange(rows.start, rows.stop)
+        edges = self._offsets[rows.start : rows.stop + 1]
+        first, stop = int(edges[0]), int(edges[-1])
+        edges = edges - first
+        with reporting_damage(self._name), np.errstate(all="ignore"):
+            # Whole rows, because older coolers do not keep a row's pixels in order.
+            cols = self._cols.read(first, stop).astype(np.int64, copy=False)
+            values = self._values.read(first, stop)
+            highest = cols.max()
+            if cols.min() < 0 or highest >= self._size:
+                raise damaged(self._name, "a pixel lies outside the bin table")
+            if not _rises_in_each_row(cols, edges):
+                edges, cols, values = self._sum_repeats(edges, cols, values)
+            self._check_triangle(numbers, edges, cols)
+            # Far and trans pixels may be most of a row: drop them before anything is made of them.
+            if width is not None or highest >= across.stop:
+                ends = across.stop if width is None else np.repeat(numbers + width, np.diff(edges))
+                kept = np.flatnonzero(cols < ends)
+                edges, cols, values = np.searchsorted(kept, edges), cols[kept], values[kept]
+            return np.repeat(numbers, np.diff(edges)), cols, values.astype(np.float64)
+
+    def _check_triangle(self, numbers: IntArray, edges: IntArray, cols: IntArray) -> None:
+        filled = edges[:-1] < edges[1:]
+        if self._upper and (cols[edges[:-1][filled]] < numbers[filled]).any():
+            raise InputError(
+                f"{self._name} is marked as an upper triangle but has pixels below the diagonal. "
+                "Write it again with one triangle, or with storage mode 'square'."
+            )
+
+    def _sum_repeats(
+        self, edges: IntArray, cols: IntArray, values: NDArray[Any]
+    ) -> tuple[IntArray, IntArray, NDArray[Any]]:
+        """Sorts each row. A pixel listed twice counts twice, as it does in cooler and in SciPy."""
+        corners = np.arange(len(edges)) * self._size
+        keys, place = np.unique(np.repeat(corners[:-1], np.diff(edges)) + cols, return_inverse=True)
+        sums = np.bincount(place, values.astype(np.float64))
+        return np.searchsorted(keys, corners), keys % self._size, sums
+
+
+def _rises_in_each_row(cols: IntArray, edges: IntArray) -> bool:
+    rises = np.empty(len(cols) + 1, dtype=np.bool_)
+    np.greater(cols[1:], cols[:-1], out=rises[1:-1])
+    rises[edges] = True
+    return bool(rises.all())
