@@ -9,10 +9,10 @@ from typing import Any
 
 import cooler
 import numpy as np
+from hicseg.method.selection import refined_tracks
 
 import hicseg
 from hicseg.method.prepare import prepare
-from hicseg.method.selection import refined_tracks
 from hicseg.model.arrays import FloatArray, IntArray
 from hicseg.model.mask import find_mask
 from hicseg.model.results import Track

@@ -5,11 +5,8 @@ import logging
 from numpy.typing import ArrayLike
 
 from hicseg.errors import InputError, UsageError
-from hicseg.method.fit import fit_segmentation
-from hicseg.method.score import score_matrix, unfit_reason, was_clamped
-from hicseg.method.selection import no_track
-from hicseg.model.arrays import Band, Matrix, as_matrix
-from hicseg.model.mask import find_mask
+from hicseg.method.crew import Crew, ignore_progress
+from hicseg.method.tracks import no_track
 from hicseg.model.results import Scores, Segmentation
 from hicseg.model.settings import (
     DEFAULT_SUBSAMPLES,
@@ -19,8 +16,11 @@ from hicseg.model.settings import (
     check_thresh,
 )
 from hicseg.model.units import parse_window
-from hicseg.run.estimate import bytes_to_fit, bytes_to_read, check_memory
+from hicseg.read.formats.array import ArraySource
+from hicseg.run.notices import kmax_notices
+from hicseg.run.regions import segment_regions
 from hicseg.run.resources import usable_cpus
+from hicseg.run.values import RegionReader
 
 logger = logging.getLogger(__name__)
 
@@ -38,8 +38,9 @@ def segment(
     transform: str | None = None,
     ignore_diags: int | None = None,
     nproc: int | None = None,
+    balance: str = "auto",
 ) -> Segmentation:
-    """Find the block boundaries of a 2-D array, as `hicseg segment` does for one region.
+    """The block boundaries of an array or a SciPy sparse matrix, as `hicseg segment` finds them.
 
     `window` is in bins. Rows and columns that hold only 0 and NaN are masked.
     """
@@ -54,40 +55,37 @@ def segment(
         seed=seed,
         transform=transform,
         ignore_diags=ignore_diags,
+        balance=balance,
     )
-    nproc = nproc or usable_cpus()
-    matrix = _within_window(Y, settings.window)
-    shape = matrix.shape[0], matrix.shape[1]
-    needed = bytes_to_fit(shape, settings, nproc) - bytes_to_read(shape, settings.window)
-    check_memory("This matrix", needed)
-    mask = find_mask(matrix, on_diagonal=shape[0] == shape[1])
-    if reason := unfit_reason(mask):
-        rows = no_track(mask.rows)
-        scores = Scores(
-            rows, rows if mask.symmetric else no_track(mask.cols), settings.window, reason
-        )
-    else:
-        scores = score_matrix(matrix, mask, settings, nproc, lambda share: None)
-    if was_clamped(scores, settings):
-        logger.warning(
-            "kmax was lowered to %s, as a subsample holds no more.", scores.settings["kmax"]
-        )
-    return fit_segmentation(matrix, scores, thresh)
+    source = _as_source(Y, settings.window)
+    region = source.region(source.chroms[0])
+    run = segment_regions(
+        source, [region], settings, thresh, nproc or usable_cpus(), ignore_progress
+    )
+    for notice in kmax_notices(run.scored, settings, thresh):
+        logger.warning("%s", notice)
+    if run.results:
+        return run.results[0].segmentation
+    kept_rows, kept_cols = source.filled()
+    rows = no_track(kept_rows)
+    cols = rows if source.one_triangle else no_track(kept_cols)
+    return select(Y, Scores(rows, cols, settings.window, run.scored[0].skipped), thresh)
 
 
 def select(Y: ArrayLike, scores: Scores, thresh: float = DEFAULT_THRESH) -> Segmentation:
     """The segmentation of `Y` at another threshold, from the `scores` of an earlier `segment`."""
     check_thresh(thresh)
-    matrix = _within_window(Y, scores.window)
-    if matrix.shape != (len(scores.row_track.scores), len(scores.col_track.scores)):
+    source = _as_source(Y, scores.window)
+    region = source.region(source.chroms[0])
+    if region.shape != (len(scores.row_track.scores), len(scores.col_track.scores)):
         raise InputError("The scores come from a matrix of another shape. Pass the one segmented.")
-    return fit_segmentation(matrix, scores, thresh)
+    with Crew(1) as crew:
+        reader = RegionReader(source, Settings(window=scores.window), crew)
+        return reader.fit(region, scores, thresh)
 
 
-def _within_window(values: ArrayLike, window: int | None) -> Matrix:
-    matrix = as_matrix(values)
-    if window is None:
-        return matrix
-    if matrix.shape[0] != matrix.shape[1]:
+def _as_source(values: ArrayLike, window: int | None) -> ArraySource:
+    source = ArraySource.of(values)
+    if window is not None and not source.region(source.chroms[0]).on_diagonal:
         raise UsageError("A window needs a square matrix. Leave it out.")
-    return Band.from_dense(matrix, min(window, len(matrix)))
+    return source

@@ -17,12 +17,14 @@ import numpy as np
 
 from hicseg.errors import InputError
 from hicseg.model.genome import Bins, Region
-from hicseg.model.results import RegionScores, Scores, Track, axes
+from hicseg.model.results import Details, RegionScores, Scores, Track, axes
 from hicseg.model.settings import Settings
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _MAGIC = "#hicseg-scores"
-_COLUMNS = "chrom\tstart\tend\taxis\tbin\tscore\tfloor"
+_FIRST_COLUMNS = ("chrom", "start", "end", "axis", "bin", "score", "floor")
+_COLUMNS = {"1": _FIRST_COLUMNS, "2": (*_FIRST_COLUMNS, "lo_bin", "hi_bin", "pooling", "thin")}
+"""By format."""
 
 
 @dataclass(frozen=True)
@@ -40,13 +42,26 @@ def scores_lines(provenance: Provenance, scored: Sequence[RegionScores]) -> Iter
     yield f"#run\t{json.dumps(asdict(provenance))}\n"
     for entry in scored:
         yield f"#region\t{json.dumps(_describe(entry))}\n"
-    yield _COLUMNS + "\n"
+    yield "\t".join(_COLUMNS[str(FORMAT_VERSION)]) + "\n"
     for entry in scored:
         for axis, bins, track in axes(entry.region, entry.scores) if entry.scores else ():
             columns = (bins.starts, bins.ends, track.scores, track.floors)
-            rows = zip(*(column.tolist() for column in columns), strict=True)
-            for number, (start, end, score, floor) in enumerate(rows, bins.offset):
-                yield f"{bins.chrom}\t{start}\t{end}\t{axis}\t{number}\t{score:.6f}\t{floor:.6f}\n"
+            rows = zip(
+                *(column.tolist() for column in columns), _details(bins, track.details), strict=True
+            )
+            for number, (start, end, score, floor, rest) in enumerate(rows, bins.offset):
+                place = f"{bins.chrom}\t{start}\t{end}\t{axis}\t{number}"
+                yield f"{place}\t{score:.6f}\t{floor:.6f}\t{rest}\n"
+
+
+def _details(bins: Bins, details: Details | None) -> list[str]:
+    if details is None:
+        return ["nan\tnan\tnan\tnan"] * len(bins)
+    lines = [f"nan\tnan\tnan\t{thin:d}" for thin in details.thin.tolist()]
+    for index in np.flatnonzero(~np.isnan(details.lows)).tolist():
+        low, high = bins.offset + details.lows[index], bins.offset + details.highs[index]
+        lines[index] = f"{low:.0f}\t{high:.0f}\t{details.poolings[index]:.0f}\t0"
+    return lines
 
 
 def _describe(entry: RegionScores) -> dict[str, Any]:
@@ -73,20 +88,31 @@ def read_scores(path: Path) -> tuple[Provenance, list[RegionScores]]:
     magic, _, version = next(lines, "").partition("\t")
     if magic != _MAGIC:
         raise InputError(f"{path} is not a scores file. Give the .scores.tsv that `segment` wrote.")
-    if version != str(FORMAT_VERSION):
+    if version not in _COLUMNS:
         raise InputError(f"{path} has scores format {version}, which is newer. Upgrade hicseg.")
+    columns = _COLUMNS[version]
     try:
         run = json.loads(next(lines).removeprefix("#run\t"))
         provenance = Provenance(run["version"], Settings(**run["settings"]), dict(run["reading"]))
         records = [
-            json.loads(line.removeprefix("#region\t")) for line in iter(lines.__next__, _COLUMNS)
+            json.loads(line.removeprefix("#region\t"))
+            for line in iter(lines.__next__, "\t".join(columns))
         ]
-        scored = [_read_region(record, lines, provenance.settings) for record in records]
+        rows = (_fields(line, len(columns)) for line in lines)
+        scored = [_read_region(record, rows, provenance.settings) for record in records]
         if not scored or any(lines):
             raise ValueError("its rows do not match its header")
     except (ValueError, KeyError, TypeError, IndexError, OverflowError, StopIteration) as error:
         raise _damaged(path, error) from error
     return provenance, scored
+
+
+def _fields(line: str, count: int) -> list[str]:
+    """The columns that an earlier format lacks hold no value."""
+    fields = line.split("\t")
+    if len(fields) != count:
+        raise ValueError("a row is missing or has lost a column")
+    return fields + ["nan"] * (len(_COLUMNS[str(FORMAT_VERSION)]) - count)
 
 
 def _damaged(path: Path, cause: object) -> InputError:
@@ -108,7 +134,9 @@ def _read_lines(path: Path) -> list[str]:
     return text.split("\n")
 
 
-def _read_region(record: dict[str, Any], lines: Iterator[str], settings: Settings) -> RegionScores:
+def _read_region(
+    record: dict[str, Any], lines: Iterator[list[str]], settings: Settings
+) -> RegionScores:
     name, fingerprint = str(record["name"]), str(record["fingerprint"])
     if "skipped" in record:
         rows = _span_only(record["rows"])
@@ -118,7 +146,8 @@ def _read_region(record: dict[str, Any], lines: Iterator[str], settings: Setting
     cols, col_track = rows, row_track
     if not record["symmetric"]:
         cols, col_track = _read_axis(record["cols"] or record["rows"], "col", lines)
-    scores = Scores(row_track, col_track, settings.window, record["note"], dict(record["used"]))
+    window = None if record["cols"] else settings.window
+    scores = Scores(row_track, col_track, window, record["note"], dict(record["used"]))
     return RegionScores(Region(name, rows, cols if record["cols"] else rows), fingerprint, scores)
 
 
@@ -127,14 +156,21 @@ def _span_only(span: dict[str, Any]) -> Bins:
     return Bins(str(span["chrom"]), starts, ends, int(span["first"]))
 
 
-def _read_axis(span: dict[str, Any], axis: str, lines: Iterator[str]) -> tuple[Bins, Track]:
-    rows = [line.split("\t") for line in islice(lines, span["bins"])]
-    expected = [(span["chrom"], axis, str(span["first"] + k), 7) for k in range(len(rows))]
-    if len(rows) != span["bins"] or [(r[0], *r[3:5], len(r)) for r in rows] != expected:
+def _read_axis(span: dict[str, Any], axis: str, lines: Iterator[list[str]]) -> tuple[Bins, Track]:
+    rows = list(islice(lines, span["bins"]))
+    expected = [(span["chrom"], axis, str(span["first"] + k)) for k in range(len(rows))]
+    if len(rows) != span["bins"] or [(row[0], *row[3:5]) for row in rows] != expected:
         raise ValueError(f"rows of {span['chrom']} are missing or out of order")
-    _, starts, ends, _, _, scores, floors = zip(*rows, strict=True)
-    track = Track(np.array(scores, dtype=np.float64), np.array(floors, dtype=np.float64))
-    if (np.abs(track.scores - 0.5) > 0.5).any() or not np.isnan(track.floors[0]):
+    _, starts, ends, _, _, *numbers = zip(*rows, strict=True)
+    scores, floors, lows, highs, poolings, thin = np.array(numbers, dtype=np.float64)
+    if (np.abs(scores - 0.5) > 0.5).any() or not np.isnan(floors[0]):
         raise ValueError("a score is out of range")
+    track = Track(scores, floors)
+    if not np.isnan(thin).all():
+        lows, highs, own = lows - span["first"], highs - span["first"], np.arange(len(rows))
+        inside = (lows >= 0) & (lows <= own) & (own <= highs) & (highs < len(rows))
+        if not np.array_equal(inside, ~np.isnan(floors)) or np.isinf(poolings).any():
+            raise ValueError("an interval is out of range")
+        track = Track(scores, floors, Details(lows, highs, poolings, thin > 0))
     positions = np.array(starts, dtype=np.int64), np.array(ends, dtype=np.int64)
     return Bins(span["chrom"], *positions, span["first"]), track

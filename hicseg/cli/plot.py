@@ -71,7 +71,7 @@ def command(
         if zoom is not None:
             shown = [e for e in saved if zoom.chrom in (e.region.rows.chrom, e.region.cols.chrom)]
             saved = shown or saved
-        run = select_regions(source, saved, provenance.settings.window, thresh)
+        run = select_regions(source, saved, provenance.settings, thresh)
         with Staging() as staging, staging.path(output) as path:
             save_plot(
                 path,

@@ -37,11 +37,11 @@ EXAMPLE = "hicseg segment data/example.cool --kmax 100 --thresh 0.2"
 
 Kmax = Annotated[
     int | None,
-    option("Method", "--kmax", metavar="K", help="Most boundaries in a region; default by size."),
+    option("Method", "--kmax", metavar="K", help="Most boundaries in a region."),
 ]
 Window = Annotated[
     str | None,
-    option("Method", "--window", metavar="SIZE", help="Fit along the diagonal: 2Mb or 60bins."),
+    option("Method", "--window", metavar="SIZE", help="Fit at one scale: 2Mb or 60bins."),
 ]
 Method = Annotated[str, option("Method", "--method", metavar="NAME", help="refined or paper.")]
 Subsamples = Annotated[int, option("Method", "--subsamples", metavar="M", help="How many to draw.")]
@@ -52,7 +52,11 @@ Transform = Annotated[
 ]
 IgnoreDiags = Annotated[
     int | None,
-    option("Method", "--ignore-diags", metavar="N", help="Diagonals to flatten; 1 for Hi-C."),
+    option("Method", "--ignore-diags", metavar="N", help="Diagonals that the fit leaves out."),
+]
+Balance = Annotated[
+    str,
+    option("Method", "--balance", metavar="WHEN", help="auto (a map without weights), on or off."),
 ]
 Nproc = Annotated[
     int | None, option("Running", "-p", "--nproc", metavar="N", help="Threads; default all CPUs.")
@@ -74,6 +78,7 @@ def command(
     seed: Seed = 0,
     transform: Transform = None,
     ignore_diags: IgnoreDiags = None,
+    balance: Balance = "auto",
     where: Where,
     how: Reading,
     writing: Writing,
@@ -87,7 +92,9 @@ def command(
     set_verbosity(quiet, verbose)
     check_thresh(thresh)
     check_count(nproc, "--nproc")
-    settings = Settings(method, kmax, max_active, None, subsamples, seed, transform, ignore_diags)
+    settings = Settings(
+        method, kmax, max_active, None, subsamples, seed, transform, ignore_diags, balance
+    )
     reading = how.options()
     outputs = writing.outputs(location)
     if resume and outputs.prefix is None:

@@ -41,6 +41,6 @@ def command(
     outputs.check(opt.input_files(location, reading.bins, *score_files))
 
     with open_source(location, reading) as source:
-        run = select_regions(source, saved, provenance.settings.window, thresh)
+        run = select_regions(source, saved, provenance.settings, thresh)
         outputs.check_space(source, [entry.region for entry in run.scored])
         finish(run, outputs, location, source, provenance, thresh, started=started, quiet=quiet)

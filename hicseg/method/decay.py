@@ -1,5 +1,8 @@
 """How values depend on the distance from the diagonal."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
+
 import numpy as np
 
 from hicseg.model.arrays import BoolArray, FloatArray, Matrix, diagonal, reach
@@ -9,20 +12,28 @@ _MOSTLY = 0.75
 _CAP_QUANTILE = 0.99
 
 
-def usable_diagonal(matrix: Matrix, kept: BoolArray, offset: int) -> FloatArray:
-    """The cells (i, i + offset), or their mirrors if missing, with NaN for those of masked bins."""
-    values = diagonal(matrix, offset).copy()
-    if (missing := np.isnan(values)).any():
-        values[missing] = diagonal(matrix, -offset)[missing]
-    values[~(kept[: len(kept) - offset] & kept[offset:])] = np.nan
-    return values
+@dataclass(frozen=True)
+class Diagonals:
+    """The upper diagonals of a square matrix, however it is held."""
+
+    line: Callable[[int], FloatArray]
+    """The cells (i, i + offset); NaN where missing or masked."""
+    reach: int
+
+    @classmethod
+    def of(cls, matrix: Matrix, kept: BoolArray) -> "Diagonals":
+        def line(offset: int) -> FloatArray:
+            usable = kept[: len(kept) - offset] & kept[offset:]
+            return np.where(usable, diagonal(matrix, offset), np.nan)
+
+        return cls(line, reach(matrix))
 
 
-def expected(matrix: Matrix, kept: BoolArray, count: int) -> FloatArray:
+def expected(diagonals: Diagonals, count: int) -> FloatArray:
     """The mean of each of the first `count` diagonals; one without data takes its neighbours'."""
-    means = np.full(min(count, reach(matrix)), np.nan)
+    means = np.full(min(count, diagonals.reach), np.nan)
     for offset in range(len(means)):
-        values = usable_diagonal(matrix, kept, offset)
+        values = diagonals.line(offset)
         values = values[~np.isnan(values)]
         if len(values):
             means[offset] = _capped(values).mean()
@@ -39,34 +50,34 @@ def _capped(values: FloatArray) -> FloatArray:
     return np.asarray(np.minimum(values, np.partition(positive, rank)[rank]))
 
 
-def blank_diagonals(matrix: Matrix, kept: BoolArray) -> int:
+def blank_diagonals(diagonals: Diagonals) -> int:
     """How many leading diagonals hold no data, as when an earlier tool removed them."""
-    for offset in range(min(reach(matrix) // 3, 10)):
-        if (np.abs(usable_diagonal(matrix, kept, offset)) > 0).any():
+    for offset in range(min(diagonals.reach // 3, 10)):
+        if (np.abs(diagonals.line(offset)) > 0).any():
             return offset
     return 0
 
 
-def decays(matrix: Matrix, kept: BoolArray) -> bool:
+def decays(diagonals: Diagonals) -> bool:
     """Whether values fall off with distance, as in a contact map and unlike in flat blocks."""
-    near = max(1, blank_diagonals(matrix, kept))
-    if reach(matrix) <= 3 * near:
+    near = max(1, blank_diagonals(diagonals))
+    if diagonals.reach <= 3 * near:
         return False
-    if _share_above(matrix, kept, near, 3 * near) > _MOSTLY:
+    if _share_above(diagonals, near, 3 * near) > _MOSTLY:
         return True
     # Counts too sparse to compare one by one still show it in their means.
-    if any((diagonal(matrix, offset) < 0).any() for offset in (near, 3 * near)):
+    if any((diagonals.line(offset) < 0).any() for offset in (near, 3 * near)):
         return False
-    means = expected(matrix, kept, 9 * near + 1)[[near, 3 * near, 9 * near]]
+    means = expected(diagonals, 9 * near + 1)[[near, 3 * near, 9 * near]]
     return bool(means[0] > _STEEP * means[1] and means[1] > _STEEP * means[2])
 
 
-def diagonal_stands_out(matrix: Matrix, kept: BoolArray) -> bool:
+def diagonal_stands_out(diagonals: Diagonals) -> bool:
     """Whether the main diagonal is mostly above its neighbour, as in a correlation matrix."""
-    return _share_above(matrix, kept, 0, 1) > _MOSTLY and kept.sum() >= 30
+    return _share_above(diagonals, 0, 1) > _MOSTLY
 
 
-def _share_above(matrix: Matrix, kept: BoolArray, near: int, far: int) -> float:
-    farther = usable_diagonal(matrix, kept, far)
-    gaps = usable_diagonal(matrix, kept, near)[: len(farther)] - farther
+def _share_above(diagonals: Diagonals, near: int, far: int) -> float:
+    farther = diagonals.line(far)
+    gaps = diagonals.line(near)[: len(farther)] - farther
     return float((gaps > 0).sum() / max(np.isfinite(gaps).sum(), 1))

@@ -3,7 +3,8 @@
 import numpy as np
 
 from hicseg.model.arrays import Band, BoolArray, FloatArray, IntArray, Matrix, row_chunks
-from hicseg.model.results import Blocks, Scores, Segmentation
+from hicseg.model.blocks import Blocks
+from hicseg.model.results import Scores, Segmentation
 
 
 def fit_segmentation(matrix: Matrix, scores: Scores, thresh: float) -> Segmentation:

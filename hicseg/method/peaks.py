@@ -13,7 +13,7 @@ def find_peaks(values: FloatArray) -> IntArray:
     return np.flatnonzero((values > padded[:-2]) & (values >= padded[2:]))
 
 
-def strongest(points: IntArray, strengths: FloatArray, count: int) -> IntArray:
+def strongest(points: IntArray, strengths: FloatArray, count: int | None) -> IntArray:
     """The `count` best of `points`, in their own order."""
     return np.sort(points[np.argsort(-strengths[points], kind="stable")[:count]])
 

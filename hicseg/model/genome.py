@@ -2,7 +2,11 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from hicseg.model.arrays import IntArray
+
+_LONGEST_HOLE = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +24,20 @@ class Bins:
 
     def slice(self, first: int, stop: int) -> "Bins":
         return Bins(self.chrom, self.starts[first:stop], self.ends[first:stop], self.offset + first)
+
+    @property
+    def width(self) -> int:
+        """Of a usual bin."""
+        return int(np.sort(self.ends - self.starts)[len(self) // 2])
+
+    @property
+    def places(self) -> IntArray:
+        """Each bin's number, if the holes between bins were filled with more, up to a limit."""
+        holes = self.starts[1:] - self.ends[:-1]
+        if not holes.any():
+            return np.arange(len(self))
+        spacing = int(np.median(np.diff(self.starts)))
+        return np.append(0, np.cumsum(1 + np.clip(holes // spacing, 0, _LONGEST_HOLE)))
 
     @property
     def label(self) -> str:

@@ -5,7 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from hicseg.errors import InputError
-from hicseg.model.arrays import Band, BoolArray, Matrix, cells, diagonal, reach, row_chunks
+from hicseg.model.arrays import (
+    Band,
+    BoolArray,
+    FloatArray,
+    IntArray,
+    Matrix,
+    cells,
+    diagonal,
+    reach,
+    row_chunks,
+)
 
 LONG_GAP = 5
 """A run of this many masked bins is an unmappable stretch, which no domain spans."""
@@ -45,19 +55,35 @@ def find_mask(matrix: Matrix, on_diagonal: bool) -> Mask:
     return Mask(rows, cols, on_diagonal, symmetric)
 
 
-def mappable_stretches(kept: BoolArray) -> list[tuple[int, int]]:
-    """(first, stop) of each run of bins between unmappable stretches; each end is a kept bin."""
+def mappable_stretches(kept: BoolArray, places: IntArray | None = None) -> list[tuple[int, int]]:
+    """(first, stop) of each run of bins between unmappable stretches; each end is a kept bin.
+
+    With `Bins.places`, a hole in the bin table counts as the bins that it lacks.
+    """
     bins = np.flatnonzero(kept)
-    runs = np.split(bins, np.flatnonzero(np.diff(bins) > LONG_GAP) + 1)
+    steps = np.diff(bins if places is None else places[bins])
+    runs = np.split(bins, np.flatnonzero(steps > LONG_GAP) + 1)
     return [(int(run[0]), int(run[-1]) + 1) for run in runs if len(run)]
 
 
+def clear_of_gaps(kept: BoolArray) -> BoolArray:
+    """For each kept bin, whether it is away from the ends of its mappable stretch.
+
+    Contacts always fall off there, so that is no boundary.
+    """
+    breaks = np.r_[True, np.diff(np.flatnonzero(kept)) > LONG_GAP, True][: kept.sum() + 1]
+    return np.asarray(~(breaks[:-1] | breaks[1:] | np.r_[True, breaks[:-2]][: kept.sum()]))
+
+
+def mirrors_differ(upper: FloatArray, lower: FloatArray) -> bool:
+    if np.array_equal(upper, lower):
+        return False
+    # A missing cell contradicts nothing, and NaN compares as False.
+    return bool((np.abs(upper / 2 - lower / 2) > _SYMMETRY_TOLERANCE / 2 * np.abs(lower)).any())
+
+
 def _is_symmetric(matrix: Matrix) -> bool:
-    for offset in range(1, reach(matrix)):
-        upper, lower = diagonal(matrix, offset), diagonal(matrix, -offset)
-        if np.array_equal(upper, lower):
-            continue
-        # A missing cell contradicts nothing, and NaN compares as False.
-        if (np.abs(upper / 2 - lower / 2) > _SYMMETRY_TOLERANCE / 2 * np.abs(lower)).any():
-            return False
-    return True
+    return not any(
+        mirrors_differ(diagonal(matrix, offset), diagonal(matrix, -offset))
+        for offset in range(1, reach(matrix))
+    )

@@ -2,11 +2,31 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import ClassVar
 
 import numpy as np
 
 from hicseg.model.arrays import BoolArray, FloatArray, IntArray
+from hicseg.model.blocks import Blocks, SymmetricBlocks
 from hicseg.model.genome import Bins, Region
+from hicseg.model.limits import PathLimits
+from hicseg.model.mask import mappable_stretches
+
+Used = dict[str, str | float | None]
+
+
+@dataclass(frozen=True, eq=False)
+class Details:
+    """A value for each bin. The first three are NaN for a bin that is never a change-point."""
+
+    lows: FloatArray
+    """With `highs`: the bins between which the change-point lies, at 90%."""
+    highs: FloatArray
+    poolings: FloatArray
+    """The most bins that can be pooled while it still stands out; NaN with a window."""
+    thin: BoolArray
+    """The bins of stretches too sparse to show a boundary."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,6 +37,11 @@ class Track:
     """In [0, 1]; NaN for a masked bin."""
     floors: FloatArray
     """The threshold at which a better neighbour absorbs the bin; NaN if it is never chosen."""
+    details: Details | None = None
+    """Only contact maps have them."""
+
+    OVER_KMAX: ClassVar[float] = 1.0
+    """The floor of a bin that only --kmax keeps from being a change-point."""
 
     @property
     def masked(self) -> BoolArray:
@@ -25,30 +50,25 @@ class Track:
     def change_points(self, thresh: float) -> IntArray:
         return np.flatnonzero((self.floors < thresh) & (thresh <= self.scores))
 
+    def count_over_kmax(self, thresh: float) -> int:
+        """How many more would pass the threshold."""
+        return int(np.count_nonzero((self.floors == self.OVER_KMAX) & (thresh <= self.scores)))
 
-@dataclass(frozen=True, eq=False)
-class Blocks:
-    """Block means Û, listed by (row segment, column segment) in row-major order.
+    def count_thin(self) -> int:
+        return 0 if self.details is None else int(np.count_nonzero(self.details.thin))
 
-    Blocks without data, and blocks beyond the window, are not listed.
-    """
+    def domains(self, points: IntArray, places: IntArray | None = None) -> list[tuple[int, int]]:
+        """(first, stop) of the segments between `points`, less unmappable and thin stretches."""
+        return [
+            span
+            for start, end in mappable_stretches(self.judged, places)
+            for span in pairwise([start, *points[(start < points) & (points < end)].tolist(), end])
+        ]
 
-    row_edges: IntArray
-    """0, the change-points, and the number of bins."""
-    col_edges: IntArray
-    row_segments: IntArray
-    col_segments: IntArray
-    means: FloatArray
-
-    def at(self, rows: IntArray, cols: IntArray) -> FloatArray:
-        """Û at the cells (rows, cols), which broadcast; NaN where no block is listed."""
-        stride = len(self.col_edges)
-        row_segments = np.searchsorted(self.row_edges, rows, side="right") - 1
-        col_segments = np.searchsorted(self.col_edges, cols, side="right") - 1
-        wanted = row_segments * stride + col_segments
-        listed = np.append(self.row_segments * stride + self.col_segments, np.iinfo(np.int64).max)
-        found = np.searchsorted(listed, wanted)
-        return np.where(listed[found] == wanted, np.append(self.means, np.nan)[found], np.nan)
+    @property
+    def judged(self) -> BoolArray:
+        """The bins that are neither masked nor thin."""
+        return ~self.masked if self.details is None else ~(self.masked | self.details.thin)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +82,7 @@ class Scores:
     """In bins; None for a whole-matrix fit."""
     note: str = ""
     """Why there can be no boundary, if that is so."""
-    settings: Mapping[str, str | int | None] = field(default_factory=dict)
+    settings: Mapping[str, str | float | None] = field(default_factory=dict)
     """The values chosen for this matrix where a setting was left to its default, or clamped."""
 
     @property
@@ -82,7 +102,7 @@ class Segmentation:
 
     scores: Scores
     thresh: float
-    blocks: Blocks
+    blocks: Blocks | SymmetricBlocks
 
     @property
     def rows(self) -> IntArray:
@@ -125,6 +145,16 @@ class RegionScores:
     scores: Scores | None
     skipped: str = ""
     """Why there are no scores."""
+
+
+def settings_used(model: str, limits: PathLimits, transform: str, ignore_diags: int) -> Used:
+    return {
+        "kmax": limits.kmax,
+        "max_active": limits.max_active,
+        "transform": transform,
+        "ignore_diags": ignore_diags,
+        "model": model,
+    }
 
 
 def axes(region: Region, scores: Scores) -> list[tuple[str, Bins, Track]]:

@@ -6,6 +6,7 @@ from numbers import Integral
 from hicseg.errors import UsageError
 
 METHODS = ("refined", "paper")
+BALANCING = ("auto", "on", "off")
 TRANSFORMS = ("none", "log", "sqrt", "oe")
 DEFAULT_THRESH = 0.2
 DEFAULT_SUBSAMPLES = 100
@@ -27,9 +28,13 @@ class Settings:
     seed: int = 0
     transform: str | None = None
     ignore_diags: int | None = None
+    balance: str = "auto"
 
     def __post_init__(self) -> None:
         _check_choice(self.method, METHODS, "--method")
+        _check_choice(self.balance, BALANCING, "--balance")
+        if self.balance == "on" and self.method == "paper":
+            raise UsageError("The paper's method fits the values as read. Drop --balance on.")
         if self.transform is not None:
             _check_choice(self.transform, TRANSFORMS, "--transform")
         check_count(self.kmax, "--kmax")

@@ -38,13 +38,13 @@ def plot_map(
     matrix: ArrayLike, segmentation: Segmentation, **options: "Unpack[PlotOptions]"
 ) -> "Figure":
     """The matrix with its fitted blocks, boundaries and scores. See `PlotOptions`."""
-    values = np.asarray(matrix, dtype=np.float64)
-    if values.shape != _shape(segmentation):
+    source = ArraySource.of(matrix)
+    if source.shape != _shape(segmentation):
         raise InputError(
-            f"The matrix has shape {values.shape}, but the segmentation is of "
+            f"The matrix has shape {source.shape}, but the segmentation is of "
             f"{_shape(segmentation)}. Pass the matrix that was segmented."
         )
-    return _plot("map", ArraySource(values), segmentation, **options)
+    return _plot("map", source, segmentation, **options)
 
 
 def plot_thresholds(segmentation: Segmentation, **options: "Unpack[PlotOptions]") -> "Figure":

@@ -15,13 +15,74 @@ _LONG_RUN = 10 * 60
 _REMEDY = "Use --window (such as --window 60bins), a coarser --resolution, or a smaller --region."
 # Contact maps end their paths with about this many variables for each change-point.
 _ACTIVE_PER_POINT = 4
+_BYTES_PER_BIN = 4000
+_SECONDS_PER_DRAWN_BIN = 1e-6
+_TRIFLE = 10**6
+"""Not worth asking the system about, for each of a million contigs."""
 
 
 def bytes_to_read(shape: tuple[int, int], window: int | None) -> int:
     return 8 * shape[0] * (shape[1] if window is None else 2 * min(window, shape[0]))
 
 
-def bytes_to_fit(shape: tuple[int, int], settings: Settings, nproc: int) -> int:
+def bytes_to_stream(bins: int) -> int:
+    """The bands of a contact map at all levels."""
+    return _BYTES_PER_BIN * bins
+
+
+def seconds_to_fit(region: Region, settings: Settings) -> float:
+    """On one core, good to a factor of about three. A square map is taken to hold contacts."""
+    if min(region.shape) < FEWEST_BINS:
+        return 0.0
+    if _may_stream(region, settings):
+        levels = 2 if settings.window is None else 1
+        return len(region.rows) * levels * settings.subsamples * _SECONDS_PER_DRAWN_BIN
+    return _seconds_if_dense(region.shape, settings)
+
+
+def check_run(regions: Sequence[Region], settings: Settings, nproc: int) -> None:
+    """Refuse a run that cannot fit in memory, and give notice of a very long one."""
+
+    def needs(region: Region) -> int:
+        if _may_stream(region, settings):
+            return bytes_to_stream(len(region.rows))
+        return _bytes_if_dense(region.shape, settings, nproc)
+
+    largest = max(regions, key=needs)
+    check_memory(describe_size(largest), needs(largest))
+    _give_notice(sum(seconds_to_fit(region, settings) for region in regions) / nproc)
+
+
+def check_dense_fit(region: Region, settings: Settings, nproc: int) -> None:
+    """The same, once a region proves to need its dense matrix."""
+    check_memory(describe_size(region), _bytes_if_dense(region.shape, settings, nproc))
+    if _may_stream(region, settings):
+        _give_notice(_seconds_if_dense(region.shape, settings) / nproc)
+
+
+def check_memory(what: str, needed: int) -> None:
+    if needed > _TRIFLE and needed > (available := usable_memory()):
+        raise UsageError(
+            f"{what} needs about {needed / 1e9:.3g} GB of memory, and this process may use "
+            f"{available / 1e9:.3g} GB. {_REMEDY}"
+        )
+
+
+def describe_size(region: Region) -> str:
+    return f"{region.name} ({region.shape[0]:,} × {region.shape[1]:,} bins)"
+
+
+def _may_stream(region: Region, settings: Settings) -> bool:
+    return region.on_diagonal and settings.method == "refined"
+
+
+def _give_notice(seconds: float) -> None:
+    if seconds > _LONG_RUN:
+        length = f"{seconds / 3600:.0f} hours" if seconds > 7200 else f"{seconds / 60:.0f} minutes"
+        logger.warning("This run will take a long time, roughly %s. %s", length, _REMEDY)
+
+
+def _bytes_if_dense(shape: tuple[int, int], settings: Settings, nproc: int) -> int:
     """The values as read, the prepared copy, and each thread's sums and factor."""
     side = settings.window or max(shape)
     sums = 2 * min(shape[0], side) * min(shape[1], side)
@@ -29,13 +90,10 @@ def bytes_to_fit(shape: tuple[int, int], settings: Settings, nproc: int) -> int:
     return 2 * bytes_to_read(shape, settings.window) + min(nproc, settings.subsamples) * per_thread
 
 
-def seconds_to_fit(shape: tuple[int, int], settings: Settings) -> float:
-    """On one core, good to a factor of about three."""
-    if min(shape) < FEWEST_BINS:
-        return 0.0
+def _seconds_if_dense(shape: tuple[int, int], settings: Settings) -> float:
     window = settings.window and min(settings.window, shape[0])
     active, cells = _active_variables(shape, settings), window**2 if window else shape[0] * shape[1]
-    # Fitted to simulated contact maps. A step reads the factor and scans a few tiles.
+    # Fitted to simulated maps. A step reads the factor and scans a few tiles.
     steps: float = active**1.3 / 2
     path = steps * (2e-6 + 5e-11 * active**2 + 5e-12 * cells) + 1e-9 * cells
     if settings.method == "paper":
@@ -46,26 +104,3 @@ def seconds_to_fit(shape: tuple[int, int], settings: Settings) -> float:
 def _active_variables(shape: tuple[int, int], settings: Settings) -> int:
     limits = path_limits(shape, settings)
     return min(limits.max_active, _ACTIVE_PER_POINT * limits.kmax)
-
-
-def check_memory(what: str, needed: int) -> None:
-    available = usable_memory()
-    if needed > available:
-        raise UsageError(
-            f"{what} needs about {needed / 1e9:.3g} GB of memory, and this process may use "
-            f"{available / 1e9:.3g} GB. {_REMEDY}"
-        )
-
-
-def check_run(regions: Sequence[Region], settings: Settings, nproc: int) -> None:
-    """Refuse a run that cannot fit in memory, and give notice of a very long one."""
-    largest = max(regions, key=lambda region: bytes_to_fit(region.shape, settings, nproc))
-    check_memory(describe_size(largest), bytes_to_fit(largest.shape, settings, nproc))
-    seconds = sum(seconds_to_fit(region.shape, settings) for region in regions) / nproc
-    if seconds > _LONG_RUN:
-        length = f"{seconds / 3600:.0f} hours" if seconds > 7200 else f"{seconds / 60:.0f} minutes"
-        logger.warning("This run will take a long time, roughly %s. %s", length, _REMEDY)
-
-
-def describe_size(region: Region) -> str:
-    return f"{region.name} ({region.shape[0]:,} × {region.shape[1]:,} bins)"

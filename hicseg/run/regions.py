@@ -1,32 +1,25 @@
-"""The method on the regions of a file, one region in memory at a time."""
+"""The method on the regions of a file."""
 
-import hashlib
 import logging
+import threading
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-
-import numpy as np
+from itertools import pairwise
 
 from hicseg.errors import InputError, UsageError
-from hicseg.method.fit import fit_segmentation
-from hicseg.method.score import score_matrix, unfit_reason
-from hicseg.method.stability import Progress
-from hicseg.model.arrays import Matrix, cells, row_chunks
+from hicseg.method.crew import Crew, Progress
 from hicseg.model.genome import Bins, Region
-from hicseg.model.mask import find_mask
 from hicseg.model.results import RegionResult, RegionScores
-from hicseg.model.settings import FEWEST_BINS, Settings
+from hicseg.model.settings import Settings
 from hicseg.read import Source
 from hicseg.run.checkpoint import Checkpoints
-from hicseg.run.estimate import (
-    bytes_to_read,
-    check_memory,
-    check_run,
-    describe_size,
-    seconds_to_fit,
-)
+from hicseg.run.estimate import check_run, describe_size, seconds_to_fit
+from hicseg.run.schedule import each_region
+from hicseg.run.values import RegionReader, Values
 
 logger = logging.getLogger(__name__)
+
+_Outcome = tuple[RegionScores, RegionResult | None]
 
 
 @dataclass(frozen=True)
@@ -34,6 +27,10 @@ class Run:
     scored: list[RegionScores]
     """Every region, skipped or not, in the file's order."""
     results: list[RegionResult]
+
+    @classmethod
+    def of(cls, outcomes: Sequence[_Outcome]) -> "Run":
+        return cls([entry for entry, _ in outcomes], [result for _, result in outcomes if result])
 
 
 def segment_regions(
@@ -45,89 +42,76 @@ def segment_regions(
     progress: Progress,
     checkpoints: Checkpoints | None = None,
 ) -> Run:
-    if settings.window is not None and not all(region.on_diagonal for region in regions):
-        raise UsageError("--window needs a square region on the diagonal. Leave it out.")
     check_run(regions, settings, nproc)
-    costs = np.array([seconds_to_fit(region.shape, settings) + 1e-9 for region in regions])
-    shares = costs / costs.sum()
-    run = Run([], [])
+    tally = _Tally([seconds_to_fit(region, settings) + 1e-9 for region in regions], progress)
 
-    def add(region: Region, done: float, share: float) -> None:
-        matrix, fingerprint = _read(source, region, settings.window)
-        entry = checkpoints.load(fingerprint) if checkpoints else None
-        if entry is not None:
-            logger.info("%s: reusing the finished scores", region.name)
-            entry = replace(entry, region=region)
-        elif matrix is None:
-            entry = RegionScores(region, fingerprint, None, f"fewer than {FEWEST_BINS} bins")
-        elif reason := unfit_reason(mask := find_mask(matrix, region.on_diagonal)):
-            entry = RegionScores(region, fingerprint, None, reason)
-        else:
-            logger.info("Fitting %s", describe_size(region))
-            scores = score_matrix(
-                matrix, mask, settings, nproc, lambda part: progress(done + part * share)
-            )
-            entry = RegionScores(region, fingerprint, scores)
-            if checkpoints and len(regions) > 1:
-                checkpoints.save(entry)
-        _append(run, entry, matrix, thresh)
-        progress(done + share)
+    def segment(number: int) -> _Outcome:
+        region = regions[number]
+        with reader.to_score(region) as values:
+            if values.score is None:
+                entry = RegionScores(region, values.fingerprint, None, values.unfit)
+            elif checkpoints and (finished := checkpoints.load(values.fingerprint)):
+                logger.info("%s: reusing the finished scores", region.name)
+                entry = replace(finished, region=region)
+            else:
+                logger.info("Fitting %s", describe_size(region))
+                scores = values.score(lambda part: tally.report(number, part))
+                entry = RegionScores(region, values.fingerprint, scores)
+                if checkpoints and len(regions) > 1:
+                    checkpoints.save(entry)
+            tally.report(number, 1)
+            return _outcome(entry, values, thresh)
 
-    for region, done, share in zip(regions, np.cumsum(shares) - shares, shares, strict=True):
-        add(region, done, share)
-    return run
+    with Crew(nproc) as crew:
+        reader = RegionReader(source, settings, crew)
+        return Run.of(each_region(segment, regions, crew))
 
 
 def select_regions(
-    source: Source, saved: Sequence[RegionScores], window: int | None, thresh: float
+    source: Source, saved: Sequence[RegionScores], settings: Settings, thresh: float
 ) -> Run:
     """The same run from saved scores, once each region's values prove to be those scored."""
     rank = {chrom: index for index, chrom in enumerate(source.chroms)}
     located = [replace(entry, region=_locate(source, entry.region)) for entry in saved]
     located.sort(key=lambda entry: (rank[entry.region.rows.chrom], entry.region.rows.offset))
-    run = Run([], [])
-    for entry in located:
-        region = entry.region
-        if run.scored and _overlap(run.scored[-1].region.rows, region.rows):
+    regions = [entry.region for entry in located]
+    for earlier, later in pairwise(regions):
+        if _overlap(earlier.rows, later.rows):
             raise UsageError(
-                f"The scores of {run.scored[-1].region.name} and {region.name} overlap. "
+                f"The scores of {earlier.name} and {later.name} overlap. "
                 "Give each region's scores once."
             )
-        check_memory(describe_size(region), bytes_to_read(region.shape, window))
-        matrix, fingerprint = _read(source, region, window)
-        if fingerprint != entry.fingerprint:
-            raise _another_matrix(f"the values of {region.name} differ")
-        _append(run, entry, matrix, thresh)
-        del matrix
-    return run
+
+    def select(entry: RegionScores) -> _Outcome:
+        with reader.as_scored(entry.region, entry.fingerprint) as values:
+            if values.fingerprint != entry.fingerprint:
+                raise _another_matrix(f"the values of {entry.region.name} differ")
+            return _outcome(entry, values, thresh)
+
+    with Crew(1) as crew:
+        reader = RegionReader(source, settings, crew)
+        return Run.of([select(entry) for entry in located])
 
 
-def _append(run: Run, entry: RegionScores, matrix: Matrix | None, thresh: float) -> None:
-    run.scored.append(entry)
-    if entry.scores is not None and matrix is not None:
-        run.results.append(
-            RegionResult(entry.region, fit_segmentation(matrix, entry.scores, thresh))
-        )
+def _outcome(entry: RegionScores, values: Values, thresh: float) -> _Outcome:
+    if entry.scores is None or values.fit is None:
+        return entry, None
+    return entry, RegionResult(entry.region, values.fit(entry.scores, thresh))
 
 
-def _read(source: Source, region: Region, window: int | None) -> tuple[Matrix | None, str]:
-    """A region's values, unless it is too small to fit, and a digest of its bins and values."""
-    digest = hashlib.blake2b(digest_size=12)
-    for bins in (region.rows, region.cols):
-        digest.update(bins.chrom.encode())
-        digest.update(np.array([bins.starts, bins.ends], dtype="<i8").tobytes())
-    if min(region.shape) < FEWEST_BINS:
-        return None, digest.hexdigest()
-    matrix: Matrix = (
-        source.dense(region)
-        if window is None
-        else source.band(region, min(window, len(region.rows)))
-    )
-    for chunk in row_chunks(matrix):
-        # Formats differ in whether a masked bin is NaN or 0; adding 0 also turns -0 into 0.
-        values = cells(matrix)[chunk]
-        digest.update((np.where(np.isnan(values), 0, values) + 0.0).astype("<f8").tobytes())
-    return matrix, digest.hexdigest()
+class _Tally:
+    """The progress of a run, from that of its regions."""
+
+    def __init__(self, costs: Sequence[float], progress: Progress) -> None:
+        self._costs, self._total, self._progress = costs, sum(costs), progress
+        self._parts, self._done = [0.0] * len(costs), 0.0
+        self._lock = threading.Lock()
+
+    def report(self, number: int, part: float) -> None:
+        with self._lock:
+            self._done += (part - self._parts[number]) * self._costs[number]
+            self._parts[number] = part
+            self._progress(self._done / self._total)
 
 
 def _locate(source: Source, saved: Region) -> Region:

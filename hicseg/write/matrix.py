@@ -8,6 +8,7 @@ import numpy as np
 
 from hicseg.errors import UsageError
 from hicseg.model.arrays import FloatArray, IntArray, Pixels
+from hicseg.model.blocks import Blocks
 from hicseg.model.genome import Bins, Region
 from hicseg.model.results import RegionResult
 from hicseg.write.cool import write_cool
@@ -41,12 +42,9 @@ def write_segments_cool(
         for result, segment_starts in zip(results, starts, strict=True):
             blocks = result.segmentation.blocks
             ids = table.ids(result.region.rows.chrom, segment_starts)
-            upper = blocks.row_segments <= blocks.col_segments
-            yield (
-                ids[blocks.row_segments[upper]],
-                ids[blocks.col_segments[upper]],
-                blocks.means[upper],
-            )
+            # A sparse map has mostly empty blocks far from the diagonal, which a cooler omits.
+            for rows, cols, means in blocks.upper(zeros=isinstance(blocks, Blocks)):
+                yield ids[rows], ids[cols], means
 
     write_cool(path, table.edges, pixels(), symmetric=True)
 

@@ -41,6 +41,9 @@ def _region(entry: RegionScores, thresh: float) -> dict[str, Any]:
         record["masked_bins2"] = int(scores.col_track.masked.sum())
     count = sum(len(track.change_points(thresh)) for _, _, track in axes(region, scores))
     record.update(boundaries=count, symmetric=scores.symmetric, used=scores.settings)
+    tracks = [track for _, _, track in axes(region, scores)]
+    record["over_kmax"] = sum(track.count_over_kmax(thresh) for track in tracks)
+    record["thin_bins"] = scores.row_track.count_thin()
     if not count:
         record["note"] = scores.why_none(thresh)
     return record

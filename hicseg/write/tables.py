@@ -6,9 +6,9 @@ from itertools import pairwise
 import numpy as np
 
 from hicseg.method.lars import Steps
-from hicseg.model.arrays import IntArray
+from hicseg.model.arrays import IntArray, Pixels
 from hicseg.model.genome import Bins, Region
-from hicseg.model.mask import Mask, mappable_stretches
+from hicseg.model.mask import Mask
 from hicseg.model.results import RegionResult, Track, axes
 
 Row = tuple[str, int, int, str]
@@ -25,21 +25,33 @@ def boundaries_bed(results: Sequence[RegionResult], chroms: Sequence[str]) -> It
 
 
 def boundaries_tsv(results: Sequence[RegionResult], chroms: Sequence[str]) -> Iterator[str]:
-    yield "chrom\tstart\tend\taxis\tbin\tscore\tregion\n"
+    yield "chrom\tstart\tend\taxis\tbin\tscore\tregion\tlo\thi\tscale\n"
     rows = (
-        (*_place(bins, index), f"{axis}\t{bins.offset + index}\t{track.scores[index]:.6f}\t{name}")
+        (
+            *_place(bins, index),
+            f"{axis}\t{bins.offset + index}\t{track.scores[index]:.6f}\t{name}\t{rest}",
+        )
         for name, axis, bins, track, points in _each_axis(results)
-        for index in points
+        for index, rest in zip(points, _intervals_and_scales(bins, track, points), strict=True)
     )
     yield from _sorted_lines(rows, chroms)
+
+
+def _intervals_and_scales(bins: Bins, track: Track, points: IntArray) -> list[str]:
+    if (details := track.details) is None:
+        return ["NA\tNA\tNA"] * len(points)
+    lows, highs = (bins.starts[ends[points].astype(int)] for ends in (details.lows, details.highs))
+    return [
+        f"{low}\t{high}\t{'NA' if np.isnan(scale) else int(scale)}"
+        for low, high, scale in zip(lows, highs, details.poolings[points] * bins.width, strict=True)
+    ]
 
 
 def domains_bed(results: Sequence[RegionResult], chroms: Sequence[str]) -> Iterator[str]:
     rows = (
         (bins.chrom, int(bins.starts[first]), int(bins.ends[stop - 1]), _DOMAIN_NAMES[axis])
         for _, axis, bins, track, points in _each_axis(results)
-        for start, end in mappable_stretches(~track.masked)
-        for first, stop in pairwise([start, *points[(start < points) & (points < end)], end])
+        for first, stop in track.domains(points, bins.places)
     )
     return _sorted_lines(rows, chroms)
 
@@ -59,9 +71,12 @@ def blocks_bedpe(results: Sequence[RegionResult]) -> Iterator[str]:
     for result in results:
         blocks, region = result.segmentation.blocks, result.region
         rows, cols = _spans(region.rows, blocks.row_edges), _spans(region.cols, blocks.col_edges)
-        listed = zip(blocks.row_segments, blocks.col_segments, blocks.means.tolist(), strict=True)
-        for row, col, mean in listed:
-            if row <= col or not result.segmentation.scores.symmetric:
+        if result.segmentation.scores.symmetric:
+            chunks: Iterable[Pixels] = blocks.upper()
+        else:
+            chunks = [(blocks.row_segments, blocks.col_segments, blocks.means)]
+        for chunk in chunks:
+            for row, col, mean in zip(*(column.tolist() for column in chunk), strict=True):
                 yield f"{rows[row]}\t{cols[col]}\t.\t{mean!r}\n"
 
 

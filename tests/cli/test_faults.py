@@ -105,9 +105,9 @@ def test_a_closed_pipe_ends_quietly(example):
 
 def test_a_killed_run_resumes_without_redoing_its_work(cli):
     cli("simulate", "g.cool", "-n", 200, "--chrom", "a", "--chrom", "b", "--chrom", "c")
-    words = ["segment", "g.cool", "--kmax", 40, "--subsamples", 200]
+    words = ["segment", "g.cool", "--subsamples", 2000]
     cli(*words, "-o", "whole")
-    with start_and_wait_for(words, "Fitting b") as process:
+    with start_and_wait_for([*words, "-p", 1], "Fitting b") as process:
         process.kill()
     assert not Path("g.boundaries.bed").exists()
     said = cli(*words, "--resume", "-v").err
@@ -120,22 +120,26 @@ def test_a_killed_run_resumes_without_redoing_its_work(cli):
 
 def test_resume_ignores_work_done_with_other_settings(cli):
     cli("simulate", "g.cool", "-n", 200, "--chrom", "a", "--chrom", "b")
-    with start_and_wait_for(["segment", "g.cool", "--subsamples", 200], "Fitting b") as process:
+    words = ["segment", "g.cool", "--subsamples", 2000, "-p", 1]
+    with start_and_wait_for(words, "Fitting b") as process:
         process.kill()
     assert "0 of 2" in cli("segment", "g.cool", *QUICK, "--resume").err
 
 
 def test_a_run_that_cannot_fit_is_refused_at_once(cli, example, monkeypatch):
     monkeypatch.setattr(estimate, "usable_memory", lambda: 3_000_000)
-    said = cli("segment", example, code=2).err
-    assert "--window" in said
-    assert "--resolution" in said
-    cli("segment", example, "--window", "60bins")
+    cli("simulate", "flat.npy", "--scenario", 1)
+    for words in (["flat.npy"], [example, "--method", "paper"]):
+        said = cli("segment", *words, code=2).err
+        assert "--window" in said
+        assert "--resolution" in said
+    cli("segment", "flat.npy", "--window", "60bins")
+    cli("segment", example)
 
 
 def test_a_long_run_says_so_before_it_starts(cli):
     cli("simulate", "big.cool", "-n", 6000, "--diagonals", 3)
-    words = ["segment", "big.cool", "--kmax", 2000]
+    words = ["segment", "big.cool", "--kmax", 2000, "--method", "paper"]
     with start_and_wait_for(words, "will take a long time") as process:
         process.terminate()
     assert process.returncode == 143

@@ -206,7 +206,7 @@ def test_many_tiny_contigs_get_one_notice(cli):
 
 
 def test_kmax_is_clamped_with_a_notice(cli):
-    cli("simulate", "y.npy", "-n", 40)
+    cli("simulate", "y.npy", "--scenario", 1, "-n", 40)
     assert "--kmax was lowered" in cli("segment", "y.npy", "--kmax", 300).err
     assert cli("segment", "y.npy", "--kmax", 300, "-q").err == ""
 

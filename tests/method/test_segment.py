@@ -5,10 +5,10 @@ import pytest
 
 import hicseg
 from hicseg import simulate_blocks, simulate_hic
+from hicseg.method.blocks.refine import _optimal_partition
+from hicseg.method.blocks.subsample import draw_whole, draw_windows, spread_votes
+from hicseg.method.paper import draw_paper
 from hicseg.method.peaks import dips
-from hicseg.method.refine import _optimal_partition
-from hicseg.method.subsample import draw_paper, draw_whole, draw_windows
-from hicseg.method.vote import spread_votes
 
 MODES = [{"kmax": 60, "subsamples": 20}, {"window": 60}]
 
@@ -271,7 +271,7 @@ def test_subsamples_come_in_complementary_pairs(number):
 
 @pytest.mark.parametrize("number", range(8))
 def test_window_pieces_stay_inside_the_band(number):
-    draw = draw_windows(203, 25, False, 0, number)
+    draw, _ = draw_windows(203, 25, False, 0, number)
     rows = np.split(draw.rows, np.cumsum(draw.row_counts)[:-1])
     cols = np.split(draw.cols, np.cumsum(draw.col_counts)[:-1])
     assert all(np.ptp(np.r_[a, b]) < 25 for a, b in zip(rows, cols, strict=True))

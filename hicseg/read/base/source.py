@@ -21,6 +21,8 @@ class Source(ABC):
     """False for a bare matrix, whose chromosome is `matrix` and whose bins are 1 wide."""
     resolution: int | None = None
     """Bin width in bp; None when bins vary or there are no coordinates."""
+    resolutions: Sequence[int] = ()
+    """All that the file holds, if it holds several."""
     weight_name: str | None = None
     """The weight column in use; None for the values as stored."""
     weight_names: Sequence[str] = ()

@@ -1,6 +1,6 @@
-"""The local least-squares view of a domain's edge: fewer contacts across it than beside it.
+"""The local least-squares view of an edge in a band: lower values across it than beside it.
 
-Each diagonal is compared with itself, so distance decay cancels. For the change-point b, the d
+Each diagonal is compared with itself. For the change-point b, the d
 cells of diagonal d that span b are set against the d cells on either side of them.
 """
 
@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hicseg.model.arrays import Band, FloatArray, Matrix, diagonal, reach
+from hicseg.model.arrays import Band, FloatArray, diagonal, reach
 from hicseg.model.settings import USUAL_WINDOW
 
 # The distances suit the usual window, and grow with the root of any other.
@@ -21,11 +21,10 @@ _FARTHEST = 16
 _NEIGHBOUR_WEIGHT = 0.12
 _SOFTNESS = 0.2
 _SPARSE = 0.5
-_FALSE_DISCOVERIES = 0.05
 
 
-def edge_contrast(values: Matrix) -> FloatArray:
-    """Positive everywhere, and near 0 where contacts do not drop."""
+def edge_contrast(values: Band) -> FloatArray:
+    """Positive everywhere, and near 0 where values do not drop."""
     drop = np.zeros(values.shape[0])
     # The first diagonal is prone to ligation artefacts, and so bright that they would dominate.
     for offset, weight, line in _diagonals(values, first=2, scale=_SCALE):
@@ -38,7 +37,7 @@ def edge_contrast(values: Matrix) -> FloatArray:
     )
 
 
-def edge_z_scores(values: Matrix) -> FloatArray:
+def edge_z_scores(values: Band) -> FloatArray:
     """The same contrast in units of its noise, on ranks so that no distribution is assumed."""
     drop, variance = np.zeros(values.shape[0]), 0.0
     for offset, weight, line in _diagonals(values, first=1, scale=_RANK_SCALE):
@@ -50,13 +49,6 @@ def edge_z_scores(values: Matrix) -> FloatArray:
     return drop / math.sqrt(variance) if variance else drop
 
 
-def count_significant(z_scores: FloatArray, tests: int) -> int:
-    """How many peaks stand out among `tests` places (Benjamini and Hochberg)."""
-    chances = np.sort([math.erfc(z / math.sqrt(2)) / 2 for z in z_scores])
-    passed = chances <= _FALSE_DISCOVERIES * np.arange(1, len(chances) + 1) / max(tests, 1)
-    return int(np.flatnonzero(passed).max(initial=-1)) + 1
-
-
 def _ranks(line: FloatArray) -> FloatArray:
     """Between 0 and 1; tied values share the middle of their ranks."""
     if np.mean(line == 0) > _SPARSE:
@@ -66,9 +58,9 @@ def _ranks(line: FloatArray) -> FloatArray:
     return np.asarray((np.cumsum(counts) - counts / 2)[groups] / len(line))
 
 
-def _diagonals(values: Matrix, first: int, scale: float) -> Iterator[tuple[int, float, FloatArray]]:
+def _diagonals(values: Band, first: int, scale: float) -> Iterator[tuple[int, float, FloatArray]]:
     """Each one's offset, weight and values."""
-    stretch = math.sqrt(values.width / USUAL_WINDOW) if isinstance(values, Band) else 1
+    stretch = math.sqrt(values.width / USUAL_WINDOW)
     stop = min(int(stretch * _FARTHEST) + 1, reach(values), values.shape[0] // 2)
     for offset in range(first, stop):
         line = (diagonal(values, offset) + diagonal(values, -offset)) / 2

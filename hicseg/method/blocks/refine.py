@@ -22,6 +22,9 @@ class Refined:
     points: IntArray
     strengths: FloatArray
     """What each change-point explains, over what it had to: 1 or more."""
+    over_kmax: IntArray
+    """The change-points that there was no room for."""
+    over_kmax_strengths: FloatArray
 
 
 def refine(
@@ -53,7 +56,8 @@ def _best_change_points(values: FloatArray, cols: IntArray, most: int) -> Refine
     alone = _explained(sums, bounds[:-1], bounds[1:])
     gains = alone[:-1] + alone[1:] - _explained(sums, bounds[:-2], bounds[2:])
     best = strongest(np.arange(len(points)), gains, most)
-    return Refined(points[best], gains[best] / penalty)
+    rest = np.setdiff1d(np.arange(len(points)), best)
+    return Refined(points[best], gains[best] / penalty, points[rest], gains[rest] / penalty)
 
 
 def _noise_variance(values: FloatArray, features: FloatArray, edges: IntArray) -> float:

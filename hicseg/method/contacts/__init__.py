@@ -1,0 +1,1 @@
+"""The procedure for contact maps: the lasso with stability selection at every scale."""

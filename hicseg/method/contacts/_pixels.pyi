@@ -1,0 +1,55 @@
+"""A band is indexed [offset, i] for the cell (i, i + offset). `places` gives each bin's i."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hicseg.model.arrays import FloatArray, IntArray
+from hicseg.model.pixels import Chunk
+
+def survey(
+    chunk: Chunk, weights: FloatArray, places: IntArray, near: FloatArray, filled: NDArray[np.uint8]
+) -> int:
+    """Copies the pixels into the band `near`, and marks the bins that have a value.
+
+    Returns a hash of the weighted values; those of several chunks add up. A bin whose weight is
+    NaN is left out.
+    """
+
+def pool(
+    chunk: Chunk,
+    places: IntArray,
+    gains: FloatArray,
+    coverage: FloatArray,
+    shift: float,
+    nearest: int,
+    firsts: IntArray,
+    counts: FloatArray,
+    lost: FloatArray,
+) -> None:
+    """Adds each pixel to the finest level whose band holds it; level k pools 2^k bins.
+
+    The bands lie side by side from the columns `firsts`. A value counts as (value + shift) times
+    the gains of its two bins. A missing one adds the product of their coverages to `lost`.
+    """
+
+def add_blocks(
+    chunk: Chunk,
+    weights: FloatArray,
+    segments: IntArray,
+    first: int,
+    sums: FloatArray,
+    missing: IntArray,
+) -> None:
+    """Adds weighted values to their blocks, numbered from segment `first` on both axes.
+
+    A block on the diagonal gets both its triangles.
+    """
+
+def refit_coverage(
+    near: FloatArray, coverage: FloatArray, decay: FloatArray, most_ratio: float, slack: float
+) -> None:
+    """One step toward the Poisson fit of coverage[i] * coverage[j] * decay[j - i] to a band.
+
+    A cell counts for at most `most_ratio` times its fit, plus `slack`. Diagonals whose decay is 0
+    are left out.
+    """

@@ -1,0 +1,112 @@
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
+# cython: initializedcheck=False, auto_pickle=False
+"""Loops over every pixel, or every cell of a band, without the GIL. _pixels.pyi describes them."""
+
+from libc.math cimport fabs, isnan, sqrt
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
+from libc.string cimport memcpy
+
+import numpy as np
+
+include "mix.pxi"
+
+
+def survey(chunk, const double[::1] weights, const int64_t[::1] places, double[:, ::1] near,
+           uint8_t[::1] filled):
+    cdef const int32_t[::1] rows = chunk.rows, cols = chunk.cols
+    cdef const double[::1] values = chunk.values
+    cdef Py_ssize_t k, i, j, offset
+    cdef double weight, value
+    cdef uint64_t bits, digest = 0
+    with nogil:
+        for k in range(rows.shape[0]):
+            i, j = rows[k], cols[k]
+            weight = weights[i] * weights[j]
+            if isnan(weight):
+                continue
+            offset = places[j] - places[i]
+            if offset < near.shape[0]:
+                near[offset, places[i]] = values[k]
+            value = values[k] * weight
+            if fabs(value) > 0:
+                filled[i] = filled[j] = 1
+                memcpy(&bits, &value, sizeof(bits))
+                digest += mix(mix(<uint64_t>i << 32 | <uint64_t>j) ^ bits)
+    return digest
+
+
+def pool(chunk, const int64_t[::1] places, const double[::1] gains, const double[::1] coverage,
+         double shift, Py_ssize_t nearest, const int64_t[::1] firsts, double[:, ::1] counts,
+         double[:, ::1] lost):
+    cdef const int32_t[::1] rows = chunk.rows, cols = chunk.cols
+    cdef const double[::1] values = chunk.values
+    cdef Py_ssize_t k, i, j, offset, level = 0, last_row = -1, width = counts.shape[0]
+    with nogil:
+        for k in range(rows.shape[0]):
+            i, j = places[rows[k]], places[cols[k]]
+            if i != last_row:
+                level, last_row = 0, i
+            while (j >> level) - (i >> level) >= width:
+                level += 1
+            if j - i < nearest or level >= firsts.shape[0]:
+                continue
+            offset = (j >> level) - (i >> level)
+            if isnan(values[k]):
+                lost[offset, firsts[level] + (i >> level)] += coverage[i] * coverage[j]
+            else:
+                counts[offset, firsts[level] + (i >> level)] += (
+                    max(values[k] + shift, 0) * gains[i] * gains[j]
+                )
+
+
+def add_blocks(chunk, const double[::1] weights, const int64_t[::1] segments, Py_ssize_t first,
+               double[:, ::1] sums, int64_t[:, ::1] missing):
+    cdef const int32_t[::1] rows = chunk.rows, cols = chunk.cols
+    cdef const double[::1] values = chunk.values
+    cdef Py_ssize_t k, i, j, row, col, cells
+    cdef double weight
+    with nogil:
+        for k in range(rows.shape[0]):
+            i, j = rows[k], cols[k]
+            weight = weights[i] * weights[j]
+            if isnan(weight):
+                continue
+            row, col = segments[i] - first, segments[j] - first
+            cells = 2 if row == col and i != j else 1
+            if isnan(values[k]):
+                missing[row, col] += cells
+            else:
+                sums[row, col] += cells * (values[k] * weight)
+
+
+def refit_coverage(const double[:, ::1] near, double[::1] coverage, double[::1] decay,
+                   double most_ratio, double slack):
+    cdef Py_ssize_t offset, i, size = near.shape[1]
+    cdef double[::1] observed = np.zeros(size), expected = np.zeros(size)
+    cdef double[::1] seen = np.zeros(size), exposure = np.zeros(size)
+    cdef double total, weight, ceiling, step
+    with nogil:
+        for offset in range(min(near.shape[0], size)):
+            if decay[offset] == 0:
+                continue
+            ceiling = most_ratio * decay[offset]
+            for i in range(size - offset):
+                weight = coverage[i] * coverage[i + offset]
+                weight = weight if near[offset, i] == near[offset, i] else 0
+                exposure[i] = weight
+                seen[i] = min(near[offset, i], ceiling * weight + slack) if weight > 0 else 0
+            total = weight = 0
+            for i in range(size - offset):
+                total += seen[i]
+                weight += exposure[i]
+            step = decay[offset] = total / weight if weight > 0 else 0
+            for i in range(size - offset):
+                observed[i] += seen[i]
+                expected[i] += exposure[i] * step
+            for i in range(size - offset):
+                observed[i + offset] += seen[i]
+                expected[i + offset] += exposure[i] * step
+        for i in range(size):
+            step = sqrt(observed[i] / expected[i]) if expected[i] > 0 else 0
+            # Both ends of a cell move at once, so the full ratio would overshoot.
+            coverage[i] *= step * sqrt(sqrt(step))

@@ -1,0 +1,86 @@
+"""The scores of a contact map."""
+
+import math
+
+import numpy as np
+
+from hicseg.method.contacts.contrast import octaves
+from hicseg.method.contacts.coverage import NEAREST, Coverage, fit_coverage
+from hicseg.method.contacts.depth import ENOUGH_CONTACTS
+from hicseg.method.contacts.peaks import Peaks, score_peaks
+from hicseg.method.contacts.position import intervals
+from hicseg.method.contacts.pyramid import build_pyramid
+from hicseg.method.contacts.strength import strengths
+from hicseg.method.contacts.surprise import coarsest_poolings
+from hicseg.method.contacts.survey import Survey
+from hicseg.method.contacts.votes import votes_by_level
+from hicseg.method.crew import Crew, Progress
+from hicseg.method.peaks import strongest
+from hicseg.method.prepare import check_ignored
+from hicseg.method.tracks import ONLY_NOISE, floors_of
+from hicseg.model.arrays import FloatArray, IntArray
+from hicseg.model.limits import window_limits
+from hicseg.model.results import Details, Scores, Track, settings_used
+from hicseg.model.settings import DEFAULT_THRESH, USUAL_WINDOW, Settings
+
+_TOO_SPARSE = "the map is too sparse: most bins have hardly any contacts with their neighbours"
+
+
+def score_contacts(found: Survey, settings: Settings, crew: Crew, progress: Progress) -> Scores:
+    check_ignored(settings.ignore_diags or 0, int(found.filled.sum()))
+    fitted = fit_coverage(found, settings)
+    levels = build_pyramid(found, fitted)
+    drops = octaves(levels, fitted.counted, _distances(found, settings))
+    votes = votes_by_level(levels, settings, crew, progress)
+    peaks = score_peaks(strengths(levels[0], drops, votes, fitted), drops, fitted)
+    boundaries = peaks.points[peaks.scores[peaks.points] >= DEFAULT_THRESH]
+    lows, highs = intervals(levels, peaks.points, np.union1d(boundaries, peaks.walls), settings)
+    poolings = np.full(len(peaks.points), np.nan)
+    if settings.window is None:
+        poolings[:] = coarsest_poolings(drops, votes, peaks.points, peaks.room)
+    track = _track(found.places, fitted, peaks, (lows, highs, poolings), settings.kmax)
+    return _with_notes(track, found, fitted, settings)
+
+
+def _distances(found: Survey, settings: Settings) -> range:
+    """A window sets the scale: a wide one does not look at the nearest contacts."""
+    if settings.window is None:
+        return range(NEAREST, found.width)
+    widening = round(math.log2(max(found.width / USUAL_WINDOW, 1)))
+    return range(NEAREST * 2**widening, found.width)
+
+
+def _track(
+    places: IntArray,
+    fitted: Coverage,
+    peaks: Peaks,
+    details: tuple[IntArray, IntArray, FloatArray],
+    kmax: int | None,
+) -> Track:
+    """From places back to bins."""
+    scores = np.where(fitted.masked, np.nan, peaks.scores)[places]
+    points = np.searchsorted(places, peaks.points)
+    lows, highs, poolings = np.full((3, len(places)), np.nan)
+    lows[points], highs[points] = (np.searchsorted(places, ends) for ends in details[:2])
+    poolings[points] = details[2]
+    floors = floors_of(len(places), strongest(points, scores, kmax), points)
+    return Track(scores, floors, Details(lows, highs, poolings, fitted.thin[places]))
+
+
+def _with_notes(track: Track, found: Survey, fitted: Coverage, settings: Settings) -> Scores:
+    limits = window_limits(min(found.width, USUAL_WINDOW), settings)
+    used = settings_used("contacts", limits, settings.transform or "none", fitted.nearest)
+    used["kmax"] = settings.kmax
+    used["balanced"] = fitted.balanced
+    used["noise"] = "counts" if fitted.counted else "scatter"
+    holding, thin = ~fitted.masked, fitted.thin
+    note = ""
+    if not len(track.change_points(DEFAULT_THRESH)):
+        note = _TOO_SPARSE if 2 * thin.sum() > holding.sum() else ONLY_NOISE
+    # A captured stretch amid thin background is deep enough as it is.
+    judged = fitted.partners[holding & ~thin]
+    shallow = not len(judged) or np.median(judged) < ENOUGH_CONTACTS / 2
+    used["sparse"] = bool(
+        (shallow and (note or 10 * thin.sum() > holding.sum())) or note == _TOO_SPARSE
+    )
+    return Scores(track, track, settings.window, note, used)

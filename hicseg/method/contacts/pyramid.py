@@ -1,0 +1,101 @@
+"""A band of the map at each level of pooling, in reads, beside what coverage and decay predict."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hicseg.method.contacts import _pixels
+from hicseg.method.contacts.coverage import MOST_RATIO, NEAREST, SLACK_READS, Coverage
+from hicseg.method.contacts.survey import BAND, Survey
+from hicseg.model.arrays import FloatArray
+from hicseg.model.settings import USUAL_WINDOW
+
+
+@dataclass(frozen=True, eq=False)
+class Level:
+    """[offset, i] is the cell between the pooled bins i and i + offset."""
+
+    pooling: int
+    counts: NDArray[np.float32]
+    expected: NDArray[np.float32]
+    """0 for a cell that is masked, missing or ignored."""
+    tilt: FloatArray
+    """As in `Coverage`; 0 for a pooled bin that is not used."""
+
+    @property
+    def size(self) -> int:
+        return len(self.tilt)
+
+    def on_places(self, values: FloatArray, size: int) -> FloatArray:
+        """From a value for the start of each pooled bin to one for each of `size` places."""
+        if self.pooling == 1:
+            return values
+        return np.interp(np.arange(size) / self.pooling, np.arange(self.size), values)
+
+    def line(self, offset: int) -> tuple[FloatArray, FloatArray]:
+        """The counts and the expected counts of one diagonal."""
+        cells = np.s_[offset, : max(self.size - offset, 0)]
+        return self.counts[cells].astype(np.float64), self.expected[cells].astype(np.float64)
+
+
+def count_levels(span: int) -> int:
+    """Up to the level at which one window holds `span` bins."""
+    return 1 + (-(-span // USUAL_WINDOW) - 1).bit_length()
+
+
+def build_pyramid(found: Survey, fitted: Coverage) -> list[Level]:
+    """Level k pools 2^k bins. Together the levels take twice the memory of the first."""
+    size = len(fitted.coverage)
+    sizes = [-(-size // 2**level) for level in range(count_levels(min(size, found.width)))]
+    firsts = np.cumsum([0, *sizes])
+    counts, lost = np.zeros((BAND, firsts[-1])), np.zeros((BAND, firsts[-1]))
+    for chunk in found.pixels.chunks():
+        _pixels.pool(
+            chunk, found.places, fitted.gains, fitted.coverage, fitted.shift, fitted.nearest,
+            firsts[:-1], counts, lost,
+        )  # fmt: skip
+    any_lost = lost.any()
+    levels: list[Level] = []
+    coverage, tilted = fitted.coverage, fitted.coverage * fitted.tilt
+    for level in range(len(sizes)):
+        here = slice(firsts[level], firsts[level + 1])
+        if level:
+            coverage, tilted = _pairs(coverage), _pairs(tilted)
+            for band in (counts, lost) if any_lost else (counts,):
+                _add_pooled(band[:, firsts[level - 1] : firsts[level]], band[:, here])
+        tilt = np.divide(tilted, coverage, out=np.zeros(len(coverage)), where=coverage > 0)
+        levels.append(_level(2**level, counts[:, here], lost[:, here], coverage, tilt))
+    return levels
+
+
+def _pairs(values: FloatArray) -> FloatArray:
+    return np.add.reduceat(values, np.arange(0, len(values), 2))
+
+
+def _add_pooled(finer: FloatArray, coarser: FloatArray) -> None:
+    for offset in range(BAND):
+        coarser[offset // 2] += finer[offset, ::2]
+        odd = finer[offset, 1::2]
+        coarser[(offset + 1) // 2, : len(odd)] += odd
+
+
+def _level(
+    pooling: int, counts: FloatArray, lost: FloatArray, coverage: FloatArray, tilt: FloatArray
+) -> Level:
+    """Bright cells are clipped in `counts` itself, so that no coarser level inherits them."""
+    size = len(coverage)
+    expected = np.zeros(counts.shape, dtype=np.float32)
+    for offset in range(NEAREST, min(BAND, size)):
+        line = counts[offset, : size - offset]
+        whole = coverage[:-offset] * coverage[offset:]
+        exposure = whole - lost[offset, : size - offset]
+        exposure[exposure < 1e-9 * whole] = 0
+        total, exposed = line.sum(), exposure.sum()
+        while total > 0 and exposed > 0:
+            expected[offset, : size - offset] = due = exposure * (total / exposed)
+            np.minimum(line, MOST_RATIO * due + SLACK_READS, out=line)
+            if (clipped := line.sum()) > 0.99 * total:
+                break
+            total = clipped
+    return Level(pooling, np.where(expected > 0, counts, 0).astype(np.float32), expected, tilt)

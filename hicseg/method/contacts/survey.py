@@ -1,0 +1,85 @@
+"""A first pass over a map's pixels: which bins hold data, and the cells near the diagonal."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hicseg.method import decay
+from hicseg.method.contacts import _pixels
+from hicseg.model.arrays import BoolArray, FloatArray, IntArray
+from hicseg.model.pixels import PixelStore
+
+BAND = 64
+"""The diagonals that are held at each level of pooling."""
+_MOSTLY_EMPTY = 0.1
+_SPARSE_FALL = 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """A square map that is not held in memory."""
+
+    pixels: PixelStore
+    weights: FloatArray | None
+    """The file's, by which the pixels are multiplied; NaN for a bad bin."""
+    places: IntArray
+    """Each bin's place on an axis that also has places for the holes of the bin table."""
+    width: int
+    """The diagonals that were read."""
+    near: FloatArray
+    """The values without weights: [offset, i] is the cell between the places i and i + offset."""
+    filled: BoolArray
+    """The bins with a value other than 0 and NaN."""
+    digest: int
+    """Of the weighted values."""
+
+    def on_places(self, values: FloatArray | BoolArray) -> FloatArray:
+        """From a value for each bin to one for each place, with 0 in the holes."""
+        spread = np.zeros(self.near.shape[1])
+        spread[self.places] = values
+        return spread
+
+    def diagonals(self) -> decay.Diagonals:
+        weights = self.on_places(
+            self.filled if self.weights is None else self.filled * self.weights
+        )
+        weights[weights == 0] = np.nan
+
+        def line(offset: int) -> FloatArray:
+            stop = len(weights) - offset
+            return self.near[offset, :stop] * (weights[:stop] * weights[offset:])
+
+        return decay.Diagonals(line, min(self.width, *self.near.shape))
+
+
+def survey(
+    pixels: PixelStore, weights: FloatArray | None, places: IntArray, width: int | None
+) -> Survey:
+    size = int(places[-1]) + 1
+    near, filled = np.zeros((BAND, size)), np.zeros(pixels.size, dtype=np.uint8)
+    factors = np.ones(pixels.size) if weights is None else np.ascontiguousarray(weights)
+    digest = sum(_pixels.survey(chunk, factors, places, near, filled) for chunk in pixels.chunks())
+    return Survey(pixels, weights, places, width or size, near, filled > 0, digest % 2**64)
+
+
+def is_contact_map(found: Survey) -> bool:
+    """Whether values fall off with distance, unlike those of flat blocks."""
+    return decay.decays(found.diagonals()) or _scattered_reads_decay(found)
+
+
+def _scattered_reads_decay(found: Survey) -> bool:
+    """Reads too few to fill a diagonal still thin out from one range of distances to the next."""
+    size = found.near.shape[1]
+    reach = min(found.width, size)
+    edges = np.array([1, reach ** (1 / 3) + 1, reach ** (2 / 3) + 1, reach]).astype(np.int64)
+    cells = np.diff(edges) * (size - (edges[:-1] + edges[1:] - 1) / 2)
+    reads = np.zeros(3)
+    for rows, cols, values in found.pixels.chunks():
+        if (values < 0).any() or reads.sum() > _MOSTLY_EMPTY * cells.sum():
+            return False
+        reads += np.histogram((found.places[cols] - found.places[rows])[values > 0], edges)[0]
+    if reads.sum() > _MOSTLY_EMPTY * cells.sum():
+        return False
+    near, middle, far = reads / np.maximum(cells, 1)
+    return bool(near + middle > 0 and min(near, middle) >= far and near >= middle
+                and max(near, middle) > _SPARSE_FALL**2 * far)  # fmt: skip

@@ -1,0 +1,175 @@
+"""The upper triangle of a map in row-major order, held on disk so that it can be read again.
+
+Sums of floats depend on their order, so one order for every format gives the same bits for all.
+"""
+
+import os
+import tempfile
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import IO, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hicseg.errors import InputError
+from hicseg.model.arrays import FloatArray, IntArray, Pixels
+from hicseg.model.mask import mirrors_differ
+
+_CHUNK_PIXELS = 1 << 19
+_MEMORY_BYTES = 1 << 25
+_INDEX_STEP = 256
+
+
+class Chunk(NamedTuple):
+    rows: NDArray[np.int32]
+    cols: NDArray[np.int32]
+    values: FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class _Run:
+    """Pixels in order. Its three columns are arrays, or places in the file."""
+
+    columns: tuple[NDArray[Any] | tuple[int, np.dtype[Any]], ...]
+    size: int
+    index: NDArray[np.int32]
+    """The row of every `_INDEX_STEP`th pixel."""
+    last_row: int
+
+
+class PixelStore:
+    """The cells other than 0 with row <= column. NaN marks a missing cell."""
+
+    def __init__(self, size: int) -> None:
+        self.size = size
+        self.symmetric = True
+        """If not, each cell is the mean of a cell and its mirror."""
+        self._runs: list[_Run] = []
+        self._file: IO[bytes] | None = None
+        self._in_memory = 0
+        self._in_order, self._last_key = True, -1
+
+    @classmethod
+    def gather(cls, size: int, pixels: Iterable[Pixels], one_triangle: bool) -> "PixelStore":
+        """From chunks in any order: of the upper triangle, or else of both."""
+        upper, lower = cls(size), cls(size)
+        try:
+            for rows, cols, values in pixels:
+                if one_triangle:
+                    upper._add(rows, cols, values)
+                    continue
+                above, below = rows <= cols, rows >= cols
+                upper._add(rows[above], cols[above], values[above])
+                lower._add(cols[below], rows[below], values[below])
+            if one_triangle and upper._in_order:
+                upper, gathered = cls(size), upper
+                return gathered
+            return cls._merged(upper, None if one_triangle else lower)
+        finally:
+            upper.close()
+            lower.close()
+
+    @classmethod
+    def _merged(cls, upper: "PixelStore", lower: "PixelStore | None") -> "PixelStore":
+        merged = cls(upper.size)
+        for first, stop in upper._strips(lower):
+            keys, values = upper._sorted(first, stop)
+            if lower is not None:
+                keys, values, mirrors = _aligned(keys, values, *lower._sorted(first, stop))
+                merged.symmetric = merged.symmetric and not mirrors_differ(values, mirrors)
+                both = np.where(values == mirrors, values, values / 2 + mirrors / 2)
+                values = np.where(np.isnan(both), np.fmax(values, mirrors), both)
+            merged._add(*np.divmod(keys, upper.size), values)
+        return merged
+
+    def chunks(self, first: int = 0, stop: int | None = None) -> Iterator[Chunk]:
+        """The pixels of those rows."""
+        stop = self.size if stop is None else stop
+        for run in self._runs:
+            if run.index[0] < stop and run.last_row >= first:
+                low, high = np.searchsorted(run.index, [first, stop]) * _INDEX_STEP
+                low, high = max(low - _INDEX_STEP, 0), min(high, run.size)
+                rows, cols, values = (self._load(column, low, high) for column in run.columns)
+                part = slice(*np.searchsorted(rows, np.array([first, stop], dtype=np.int32)))
+                yield Chunk(rows[part], cols[part], values[part].astype(np.float64, copy=False))
+
+    def close(self) -> None:
+        self._runs = []
+        if self._file is not None:
+            self._file.close()
+
+    def _add(self, rows: IntArray, cols: IntArray, values: FloatArray) -> None:
+        if not (filled := values != 0).all():
+            rows, cols, values = rows[filled], cols[filled], values[filled]
+        if not len(rows):
+            return
+        keys = rows.astype(np.int64, copy=False) * self.size + cols
+        if not (keys[1:] > keys[:-1]).all():
+            order = np.argsort(keys, kind="stable")
+            keys, rows, cols, values = keys[order], rows[order], cols[order], values[order]
+        self._in_order = self._in_order and keys[0] > self._last_key
+        self._last_key = keys[-1]
+        with np.errstate(over="ignore"):
+            narrow = values.astype(np.float32)
+        short_rows = rows.astype(np.int32)
+        columns = short_rows, cols.astype(np.int32), narrow if (narrow == values).all() else values
+        index = short_rows[::_INDEX_STEP].copy()
+        self._runs.append(_Run(tuple(map(self._keep, columns)), len(rows), index, int(rows[-1])))
+
+    def _keep(self, column: NDArray[Any]) -> NDArray[Any] | tuple[int, np.dtype[Any]]:
+        column = np.ascontiguousarray(column)
+        if self._in_memory + column.nbytes <= _MEMORY_BYTES:
+            self._in_memory += column.nbytes
+            return column
+        try:
+            self._file = self._file or tempfile.TemporaryFile(prefix="hicseg-")  # noqa: SIM115
+            place = self._file.tell()
+            self._file.write(column.data)
+            self._file.flush()
+        except OSError as error:
+            raise InputError(
+                f"Cannot write a temporary file: {error.strerror}. "
+                "Set TMPDIR to a folder with room."
+            ) from error
+        return place, column.dtype
+
+    def _load(
+        self, column: NDArray[Any] | tuple[int, np.dtype[Any]], low: int, high: int
+    ) -> NDArray[Any]:
+        if isinstance(column, np.ndarray):
+            return column[low:high]
+        assert self._file is not None
+        place, kind = column
+        size = kind.itemsize
+        data = os.pread(self._file.fileno(), (high - low) * size, place + low * size)
+        return np.frombuffer(data, kind)
+
+    def _strips(self, other: "PixelStore | None") -> Iterator[tuple[int, int]]:
+        """Runs of rows that hold about one chunk of pixels."""
+        runs = self._runs + (other._runs if other else [])
+        marks = np.sort(np.concatenate([[0], *(run.index for run in runs)]))
+        cuts = np.unique(marks[:: _CHUNK_PIXELS // _INDEX_STEP])
+        return pairwise([*cuts.tolist(), self.size])
+
+    def _sorted(self, first: int, stop: int) -> tuple[IntArray, FloatArray]:
+        parts = list(self.chunks(first, stop))
+        keys = np.concatenate(
+            [np.empty(0, np.int64), *(c.rows.astype(np.int64) * self.size + c.cols for c in parts)]
+        )
+        order = np.argsort(keys, kind="stable")
+        return keys[order], np.concatenate([np.empty(0), *(c.values for c in parts)])[order]
+
+
+def _aligned(
+    keys: IntArray, values: FloatArray, other_keys: IntArray, others: FloatArray
+) -> tuple[IntArray, FloatArray, FloatArray]:
+    """Two sets of cells on the union of their keys."""
+    if np.array_equal(keys, other_keys):
+        return keys, values, others
+    union = np.union1d(keys, other_keys)
+    spread = np.zeros((2, len(union)))
+    spread[0, np.searchsorted(union, keys)] = values
+    spread[1, np.searchsorted(union, other_keys)] = others
+    return union, spread[0], spread[1]

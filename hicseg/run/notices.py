@@ -1,0 +1,70 @@
+"""What a user must be told of a run, on the command line and in Python alike."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from hicseg.model.phrases import count_of, list_some
+from hicseg.model.results import RegionScores, Scores, axes
+from hicseg.model.settings import Settings
+from hicseg.read import Source
+from hicseg.read.depth import name_resolution
+from hicseg.run.regions import Run
+
+NAMES_SHOWN = 4
+
+
+def notices(run: Run, source: Source, settings: Settings, thresh: float) -> Iterator[str]:
+    skipped = [f"{entry.region.name} ({entry.skipped})" for entry in run.scored if entry.skipped]
+    if skipped:
+        yield f"Skipped {count_of(len(skipped), 'region')}: {list_some(skipped, NAMES_SHOWN)}."
+    fitted = [entry.scores for entry in run.scored if entry.scores]
+    if any(scores.settings.get("balanced") for scores in fitted):
+        why = "as asked" if settings.balance == "on" else "as no weights were applied"
+        yield f"Balanced the map for the fit and masked its bad bins, {why} (--balance)."
+    yield from kmax_notices(run.scored, settings, thresh)
+    yield from _depth_notices(run.scored, source)
+
+
+def kmax_notices(
+    scored: Sequence[RegionScores], settings: Settings, thresh: float
+) -> Iterator[str]:
+    clamped, cut = [], {}
+    for entry in scored:
+        if (scores := entry.scores) is not None:
+            if _was_clamped(scores, settings):
+                clamped.append(f"{scores.settings['kmax']} for {entry.region.name}")
+            tracks = (track for _, _, track in axes(entry.region, scores))
+            if more := sum(track.count_over_kmax(thresh) for track in tracks):
+                cut[entry.region.name] = more
+    if clamped:
+        yield f"--kmax was lowered to what a subsample can hold: {list_some(clamped, NAMES_SHOWN)}."
+    if cut:
+        total = count_of(sum(cut.values()), "more boundary", "more boundaries")
+        where = list_some([f"{more:,} in {name}" for name, more in cut.items()], NAMES_SHOWN)
+        remedy = "Raise it" if settings.kmax is None else "Raise it or leave it out"
+        yield f"--kmax cut the list: {total} passed the threshold ({where}). {remedy} to get them."
+
+
+def _was_clamped(scores: Scores, settings: Settings) -> bool:
+    """Whether the region was too small for the kmax that was asked for."""
+    asked = settings.kmax if settings.window is None else None
+    return asked is not None and scores.settings.get("kmax", asked) != asked
+
+
+def _depth_notices(scored: Sequence[RegionScores], source: Source) -> Iterator[str]:
+    """Only when most of the run is too sparse: a genome always has a few empty scaffolds."""
+    sparse, sizes, total = [], [], 0
+    for entry in scored:
+        if entry.scores is not None:
+            total += len(entry.region.rows)
+            pooling = entry.scores.settings.get("supported_pooling", 1)
+            if pooling != 1:
+                sparse.append(float(pooling or np.inf))
+                sizes.append(len(entry.region.rows))
+    if 2 * sum(sizes) > total:
+        usual = float(np.sort(np.repeat(sparse, sizes))[sum(sizes) // 2])
+        if np.isinf(usual):
+            yield "The map is too sparse for domains at any resolution."
+        else:
+            yield f"The map is too sparse for its resolution. Try {name_resolution(source, usual)}."

@@ -1,0 +1,51 @@
+"""Several regions at once, so that one is read while another is fitted."""
+
+from collections import deque
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import TypeVar
+
+from hicseg.method.crew import Crew
+from hicseg.model.genome import Region
+from hicseg.model.settings import FEWEST_BINS
+from hicseg.run.estimate import bytes_to_stream
+from hicseg.run.resources import usable_memory
+
+_Result = TypeVar("_Result")
+_SMALL_RUN = 100e6
+
+
+def each_region(
+    work: Callable[[int], _Result], regions: Sequence[Region], crew: Crew
+) -> list[_Result]:
+    """`work` takes a region's number. At most the memory of two of the largest is in use."""
+    if crew.size == 1 or len(regions) == 1:
+        return [work(number) for number in range(len(regions))]
+    needs = [bytes_to_stream(len(region.rows)) for region in regions]
+    budget = min(max(2 * max(needs), _SMALL_RUN), usable_memory() / 2)
+    results: dict[int, _Result] = {}
+    running: deque[tuple[int, Future[_Result]]] = deque()
+
+    def finish_oldest() -> None:
+        number, future = running.popleft()
+        results[number] = future.result()
+
+    with ThreadPoolExecutor(crew.size) as pool:
+        try:
+            for number, region in enumerate(regions):
+                if min(region.shape) < FEWEST_BINS:
+                    results[number] = work(number)
+                    continue
+                while running and (
+                    len(running) >= 2 * crew.size
+                    or needs[number] + sum(needs[other] for other, _ in running) > budget
+                ):
+                    finish_oldest()
+                running.append((number, pool.submit(work, number)))
+            while running:
+                finish_oldest()
+        except BaseException:
+            crew.stop()
+            pool.shutdown(cancel_futures=True)
+            raise
+    return [results[number] for number in range(len(regions))]
