@@ -5,30 +5,31 @@ from hicseg.model.arrays import FloatArray, IntArray
 
 def trace_path(
     matrix: FloatArray, symmetric: bool, kmax: int, max_active: int
-) -> tuple[FloatArray, FloatArray, float]:
+) -> tuple[NDArray[np.void], NDArray[np.void], float]:
     """One whole path: (moves, final coefficients, final λ).
 
-    A row of `moves` is: λ, row, column, 1 if it enters and 0 if it leaves, sign, its entry of X'Y,
-    distinct row and column change-points after the move, explained sum of squares.
-    A row of the coefficients is: 0, row, column, value.
+    A move has the fields `level` (λ), `row`, `col`, `entering`, `sign`, `sum` (its entry of X'Y),
+    `row_points` and `col_points` (distinct change-points after it) and `explained` (sum of
+    squares). A coefficient has `sample` (here 0), `row`, `col` and `coef`.
     """
 
-class Homotopy:
-    """A solver and its memory, for one thread at a time."""
+class Solver:
+    """One thread's working memory, and the flag by which another thread stops it."""
 
-def end_points(
-    path: Homotopy,
-    values: FloatArray,
-    row_offsets: IntArray,
-    cols: IntArray,
-    samples: IntArray,
-    symmetric: bool,
-    centred: bool,
-    cancelled: NDArray[np.uint8],
-) -> FloatArray:
-    """The last coefficients of many paths, as rows of: sample, row, column, value.
+    def cancel(self) -> None:
+        """From now on, `end_points` returns at once with what it has."""
 
-    A row of `samples` is: number of rows, number of columns, kmax, max_active. The samples take
-    their rows and columns in turn from `row_offsets` and `cols`, and cell (i, j) is
-    ``values[row_offsets[i] + cols[j]]``. Setting ``cancelled[0]`` ends the work early.
-    """
+    def end_points(
+        self,
+        *,
+        values: FloatArray,
+        row_offsets: IntArray,
+        cols: IntArray,
+        n_rows: IntArray,
+        n_cols: IntArray,
+        kmax: IntArray,
+        max_active: int,
+        symmetric: bool,
+        centred: bool,
+    ) -> NDArray[np.void]:
+        """The last coefficients of many paths; `method.solver` explains the arguments."""

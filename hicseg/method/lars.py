@@ -126,30 +126,30 @@ def lars_path(Y: ArrayLike, kmax: int | None = None, max_active: int | None = No
         matrix.size if kmax is None else min(kmax, matrix.size),
         min(max_active, matrix.size),
     )
-    final = final[np.lexsort((final[:, 2], final[:, 1]))]
+    final = final[np.lexsort((final["col"], final["row"]))]
     # einsum, because BLAS would start threads.
-    rss = np.maximum(np.einsum("ij,ij->", matrix, matrix) - moves[:, 8], 0)
+    rss = np.maximum(np.einsum("ij,ij->", matrix, matrix) - moves["explained"], 0)
     with np.errstate(over="ignore", under="ignore"):
         rss = rss * scale * scale
     steps = Steps(
-        lambdas=moves[:, 0] * scale,
-        rows=moves[:, 1].astype(np.int64),
-        cols=moves[:, 2].astype(np.int64),
-        entering=moves[:, 3] > 0,
-        signs=moves[:, 4],
-        row_change_points=moves[:, 6].astype(np.int64),
-        col_change_points=moves[:, 7].astype(np.int64),
+        lambdas=moves["level"] * scale,
+        rows=moves["row"].copy(),
+        cols=moves["col"].copy(),
+        entering=moves["entering"] > 0,
+        signs=moves["sign"],
+        row_change_points=moves["row_points"].copy(),
+        col_change_points=moves["col_points"].copy(),
         rss=rss,
         n_cells=matrix.size,
     )
     return LarsPath(
         lambdas=np.unique(np.append(steps.lambdas, last_lambda * scale))[::-1],
-        rows=final[:, 1].astype(np.int64),
-        cols=final[:, 2].astype(np.int64),
-        coefs=final[:, 3] * scale,
+        rows=final["row"].copy(),
+        cols=final["col"].copy(),
+        coefs=final["coef"] * scale,
         steps=steps,
         shape=(matrix.shape[0], matrix.shape[1]),
-        _sums=moves[:, 5] * scale,
+        _sums=moves["sum"] * scale,
     )
 
 
