@@ -8,7 +8,7 @@ This file is the door from Python; the solver's parts are in core/. Callers chec
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
 from libc.float cimport DBL_EPSILON
-from libc.math cimport NAN, fabs, sqrt
+from libc.math cimport NAN, copysign, fabs, sqrt
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy, memmove, memset
 
@@ -21,10 +21,14 @@ cdef extern from "core/vector.h" nogil:
 
 # Knots closer than this share of λ count as one.
 cdef double TIE = 1e-10
+# Up to this side, sweeping every cell is quicker than keeping bounds on tiles.
+cdef Py_ssize_t LONGEST_SWEPT = 64
 
 include "core/buffer.pxi"
 include "core/cholesky.pxi"
 include "core/screen.pxi"
+include "core/tiled.pxi"
+include "core/swept.pxi"
 include "core/homotopy.pxi"
 include "core/records.pxi"
 
@@ -35,7 +39,7 @@ def trace_path(const double[:, ::1] matrix, bint symmetric, Py_ssize_t kmax, Py_
     cdef int64_t[::1] cols = np.arange(matrix.shape[1], dtype=np.int64)
     cdef Sample sample = Sample(&matrix[0, 0], &row_offsets[0], &cols[0], matrix.shape[0],
                                 matrix.shape[1], symmetric, False)
-    cdef Homotopy path = Homotopy()
+    cdef Homotopy path = Homotopy(TiledScreen())
     cdef Records moves = Records(MOVE), coefs = Records(COEF)
     cdef Py_ssize_t steps = 0
     cdef int step
@@ -58,11 +62,11 @@ def trace_path(const double[:, ::1] matrix, bint symmetric, Py_ssize_t kmax, Py_
 cdef class Solver:
     """One thread's working memory, and the flag by which another thread stops it."""
 
-    cdef Homotopy path
+    cdef Homotopy small, large
     cdef volatile bint cancelled
 
     def __cinit__(self):
-        self.path = Homotopy()
+        self.small, self.large = Homotopy(SweptScreen()), Homotopy(TiledScreen())
 
     def cancel(self):
         self.cancelled = True
@@ -81,10 +85,20 @@ cdef class Solver:
                 sample = Sample(&values[0], &row_offsets[first_row], &cols[first_col], n_rows[k],
                                 n_cols[k], symmetric, centred)
                 first_row, first_col = first_row + sample.n_rows, first_col + sample.n_cols
-                self.path.start(&sample, kmax[k], max_active)
-                while not self.cancelled and self.path.step() != FINISHED:
-                    pass
+                if max(sample.n_rows, sample.n_cols) <= LONGEST_SWEPT:
+                    self._finish(self.small, k, &sample, kmax[k], max_active, coefs)
+                else:
+                    self._finish(self.large, k, &sample, kmax[k], max_active, coefs)
                 if self.cancelled:
                     break
-                append_coefs(coefs, k, &sample, self.path)
         return coefs.to_array()
+
+    cdef int _finish(
+        self, Homotopy path, Py_ssize_t number, const Sample* sample, Py_ssize_t kmax,
+        Py_ssize_t max_active, Records coefs
+    ) except -1 nogil:
+        path.start(sample, kmax, max_active)
+        while not self.cancelled:
+            if path.step() == FINISHED:
+                return append_coefs(coefs, number, sample, path)
+        return 0

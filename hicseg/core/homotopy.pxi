@@ -44,8 +44,8 @@ cdef class Homotopy:
     # The variable that the last step moved.
     cdef double moved_x, moved_y, moved_sign, moved_sum
 
-    def __cinit__(self):
-        self.factor, self.screen, self.arrays = Cholesky(), Screen(), Buffer()
+    def __cinit__(self, Screen screen not None):
+        self.factor, self.screen, self.arrays = Cholesky(), screen, Buffer()
 
     cdef int start(self, const Sample* sample, Py_ssize_t kmax,
                    Py_ssize_t max_active) except -1 nogil:
@@ -67,6 +67,7 @@ cdef class Homotopy:
         self.row_uses = take(&free_space, self.n_rows + 1)
         self.col_uses = take(&free_space, self.n_cols + 1)
         self.factor.clear()
+        self.screen.active = Active(self.xs, self.ys, self.target, self.direction, &self.size)
         self.screen.load(sample, self.capacity)
         self.size = self.cells = self.row_points = self.col_points = 0
         self.unrefined = self.stalled = 0
@@ -91,11 +92,10 @@ cdef class Homotopy:
             slot = self._next_exit(&exit_level)
             hit.x = hit.y = 0
             if exit_level < self.level:
-                hit = self.screen.next_entry(self.target, self.direction, self.level,
-                                             exit_level * (1 + TIE), self.tolerance)
+                hit = self.screen.next_entry(self.level, exit_level * (1 + TIE), self.tolerance)
             level = min(hit.key, self.level) if hit.x else exit_level
             # A long fall magnifies the target's rounding errors, so remove them first.
-            if self.unrefined == 0 or level > self.refined_level / 4:
+            if self.unrefined == 0 or level > self.refined_level / self.screen.longest_fall:
                 break
             self._refine()
         self._fall_to(level)
@@ -231,7 +231,7 @@ cdef class Homotopy:
         memcpy(self.column, self.delta, self.size * sizeof(double))
         self.factor.solve(self.column, self.delta)
         self._shift(1, 1 / self.level)
-        self.screen.rebuild_nodes(self.target, self.direction)
+        self.screen.rebuild()
         self.unrefined, self.refined_level = 0, self.level
 
     cdef void _drop_zeros(self) noexcept nogil:

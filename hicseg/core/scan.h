@@ -2,13 +2,8 @@
 
    Along a step, a cell's correlation is residual + lambda * slope, so it gets there at
    lambda = |residual| / (1 - sign(residual) slope). */
+#include "hit.h"
 #include "tiles.h"
-
-typedef struct {
-    double key;           /* lambda at entry; above the current lambda if it is due now */
-    double slack;         /* the least lambda - |correlation| in the tile */
-    ptrdiff_t x, y;
-} Hit;
 
 /* X'X target and X'X direction along one row of a tile, and their steps to the next row. */
 typedef struct {

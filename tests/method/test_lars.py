@@ -4,6 +4,7 @@ from sklearn.linear_model import lars_path as sklearn_path
 
 from hicseg.errors import InputError, UsageError
 from hicseg.method.lars import lars_path
+from hicseg.method.solver import Solver
 from hicseg.simulate import simulate_blocks, simulate_hic
 
 
@@ -89,6 +90,77 @@ def test_kkt_holds_across_many_tiles(kind, seed):
 )
 def test_no_knot_is_missed(matrix):
     assert_exact(matrix, lars_path(matrix, max_active=70), checks=10_000)
+
+
+def end_points(matrices, kmax, max_active, centred=False, solver=None):
+    """The coefficients B of each matrix, which is handed over with its columns reversed."""
+    starts = np.cumsum([0] + [matrix.size for matrix in matrices])
+    n_rows, n_cols = np.array([matrix.shape for matrix in matrices]).T
+    found = (solver or Solver()).end_points(
+        np.concatenate([matrix[:, ::-1].ravel() for matrix in matrices]),
+        np.concatenate([starts[k] + n_cols[k] * np.arange(n) for k, n in enumerate(n_rows)]),
+        np.concatenate([np.arange(n)[::-1] for n in n_cols]),
+        n_rows,
+        n_cols,
+        np.full(len(matrices), kmax),
+        max_active,
+        symmetric=all(np.array_equal(matrix, matrix.T) for matrix in matrices),
+        centred=centred,
+    )
+    jumps = [np.zeros(matrix.shape) for matrix in matrices]
+    for sample, row, col, coef in zip(*found, strict=True):
+        jumps[sample][row, col] = coef
+    return jumps
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("kind", KINDS)
+def test_kkt_holds_wherever_a_small_sample_stops(kind, seed):
+    rng = np.random.default_rng(200 + seed)
+    matrix = KINDS[kind](rng, tuple(rng.integers(1, (13, 33)[seed % 2], 2)))
+    path = lars_path(matrix, max_active=150)
+    for max_active in (*range(1, 20), 40, 80, 140):
+        [jumps] = end_points([matrix], matrix.size, max_active)
+        lam = np.abs(correlations(matrix - jumps.cumsum(axis=0).cumsum(axis=1))).max()
+        lam *= lam > 1e-11 * path.lambdas[0]
+        assert_kkt(matrix, lam, *np.nonzero(jumps), jumps[jumps != 0])
+        assert np.isclose(lam, path.lambdas, rtol=1e-6, atol=0).any()
+        assert np.count_nonzero(jumps) <= max_active
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_small_sample_without_limits_is_fitted_exactly(kind):
+    matrix = KINDS[kind](np.random.default_rng(0), (12, 11))
+    [jumps] = end_points([matrix], matrix.size, matrix.size, centred=True)
+    np.testing.assert_allclose(jumps.cumsum(0).cumsum(1), matrix - matrix.mean(), atol=1e-9)
+    assert np.abs(jumps[jumps != 0]).min(initial=1) > 1e-9
+
+
+@pytest.mark.parametrize("side", [2, 7, 8, 9, 30, 64, 65])
+@pytest.mark.parametrize("depth", [0.02, 1, 100])
+@pytest.mark.parametrize("symmetric", [True, False])
+def test_samples_end_where_their_whole_paths_do(side, depth, symmetric):
+    rng = np.random.default_rng(side)
+    means = depth / (1 + np.abs(np.subtract.outer(np.arange(side), np.arange(side))))
+    matrices = [rng.poisson(means).astype(float) for _ in range(8)]
+    matrices = [symmetrised(matrix) if symmetric else matrix[1:] for matrix in matrices]
+    for matrix, jumps in zip(matrices, end_points(matrices, 12, 144, centred=True), strict=True):
+        expected = lars_path(matrix - matrix.mean(), kmax=12).fitted()
+        np.testing.assert_allclose(jumps.cumsum(0).cumsum(1), expected, atol=1e-7)
+
+
+def test_a_sample_does_not_depend_on_the_others():
+    rng = np.random.default_rng(0)
+    matrices = [symmetrised(rng.poisson(0.1, (n, n)) / 3) for n in rng.integers(1, 80, 60)]
+    for matrix, jumps in zip(matrices, end_points(matrices, 12, 144, centred=True), strict=True):
+        assert np.array_equal(jumps, end_points([matrix], 12, 144, centred=True)[0])
+
+
+def test_a_cancelled_solver_does_no_work():
+    solver = Solver()
+    assert end_points([np.eye(5)], 3, 9, solver=solver)[0].any()
+    solver.cancel()
+    assert not end_points([np.eye(5)], 3, 9, solver=solver)[0].any()
 
 
 @pytest.mark.parametrize("scale", [1e-300, 1e-12, 1e-4, 1e9, 1e300])

@@ -1,0 +1,263 @@
+cdef extern from "core/scan.h" nogil:
+    enum: LARGEST_TILE
+
+    ctypedef struct Point:
+        double along, across, bend
+        int tile, slot
+
+    ctypedef struct Axis:
+        Point* points
+        Py_ssize_t* first
+        Py_ssize_t strips, stride
+        double* kinks
+
+    ctypedef struct Grid:
+        Axis rows, cols
+        Py_ssize_t side
+        bint mirrored
+        double* node_at
+        double* fit
+        double* slope
+        double* change
+        double* rate
+        double* wake
+        double* scratch
+
+    void sweep_axis(const Grid*, const Axis*, const double*, double*)
+    void loosen_tiles(const Grid*, const double*, double)
+    Hit scan_tile(const Grid*, Py_ssize_t, Py_ssize_t, const double*, const double*,
+                  const double*, double, double, bint)
+
+
+@cython.final
+cdef class TiledScreen(Screen):
+    """For large matrices: finds the next variable to enter while looking at few cells.
+
+    Each tile holds a line that stays under the slack λ − |correlation| of all its cells. A change
+    of direction can only steepen the line, and the tile is scanned again when the line reaches 0.
+    Active cells and padding are NaN in `sums`, which hides them from a scan.
+    """
+
+    cdef Grid grid
+    cdef Buffer sums, arrays, points
+    cdef Py_ssize_t bands
+    cdef double stride_guess
+
+    def __cinit__(self):
+        self.sums, self.arrays, self.points = Buffer(), Buffer(), Buffer()
+        self.longest_fall = 4
+
+    cdef int load(self, const Sample* sample, Py_ssize_t capacity) except -1 nogil:
+        self._lay_out(sample, capacity)
+        self._accumulate(sample)
+        cdef Py_ssize_t k
+        for k in range(self.grid.rows.strips * self.grid.rows.stride):
+            self.grid.wake[k] = self.largest_sum
+        self.stride_guess = 0.01
+        return 0
+
+    cdef int _lay_out(self, const Sample* sample, Py_ssize_t capacity) except -1 nogil:
+        cdef Grid* grid = &self.grid
+        cdef Py_ssize_t k
+        # Small tiles make scans cheap and large ones the bounds; this balances the two.
+        cdef double extent = sqrt(<double>sample.n_rows * sample.n_cols)
+        cdef Py_ssize_t side = 2 * LANES * <Py_ssize_t>(0.8 * sqrt(extent) / (2 * LANES) + 0.5)
+        side = min(max(side, 2 * LANES), LARGEST_TILE)
+        cdef Py_ssize_t strips = (sample.n_rows + side - 1) // side
+        cdef Py_ssize_t bands = (sample.n_cols + side - 1) // side
+        grid.side, grid.mirrored, self.bands = side, sample.mirrored, bands
+        grid.rows.strips, grid.rows.stride = strips, padded(bands + 1)
+        grid.cols.strips, grid.cols.stride = bands, padded(strips + 1)
+
+        cdef Py_ssize_t nodes = (strips + 1) * grid.rows.stride + LANES
+        cdef Py_ssize_t longest = max(grid.rows.stride, grid.cols.stride)
+        cdef Py_ssize_t col_nodes = bands * grid.cols.stride
+        cdef double* free_space = self.arrays.zeroed(
+            6 * nodes + col_nodes + (side + 8) * longest
+        )
+        grid.fit = take(&free_space, nodes)
+        grid.slope = take(&free_space, nodes)
+        grid.change = take(&free_space, nodes)
+        grid.rate = take(&free_space, nodes)
+        grid.wake = take(&free_space, nodes)
+        grid.rows.kinks = take(&free_space, nodes)
+        grid.cols.kinks = take(&free_space, col_nodes)
+        grid.rows.first = <Py_ssize_t*>take(&free_space, longest)
+        grid.cols.first = <Py_ssize_t*>take(&free_space, longest)
+        grid.node_at = take(&free_space, longest)
+        grid.scratch = free_space
+        for k in range(longest):
+            grid.node_at[k] = k * side
+
+        # A mirrored variable is two points on the row axis, which then serves as both axes.
+        grid.rows.points = <Point*>self.points.reserve(
+            2 * capacity * (sizeof(Point) // sizeof(double)), 0
+        )
+        grid.cols.points = grid.rows.points + capacity
+        cdef Py_ssize_t tiles = strips * (strips + 1) // 2 if sample.mirrored else strips * bands
+        self.sums.reserve(tiles * side * side + sample.n_cols, 0)
+        return 0
+
+    cdef void _accumulate(self, const Sample* sample) noexcept nogil:
+        cdef Py_ssize_t side = self.grid.side, n_rows = sample.n_rows, n_cols = sample.n_cols
+        cdef Py_ssize_t x, y, band, count, length
+        cdef double* above = self.sums.data + self.sums.size - n_cols
+        cdef double* out
+        cdef const double* row
+        cdef double running, largest = 0, mean = sample_mean(sample) if sample.centred else 0
+        memset(above, 0, n_cols * sizeof(double))
+        for x in range(1, self.grid.rows.strips * side + 1):
+            length = 0
+            if x <= n_rows:
+                length = x if sample.mirrored else n_cols
+                row = sample.values + sample.row_offsets[n_rows - x]
+                running = 0
+                for y in range(n_cols):
+                    running += row[sample.cols[n_cols - 1 - y]] - mean
+                    above[y] += running
+            for band in range(self._tiles_in((x - 1) // side)):
+                out = self.cell(x, band * side + 1)
+                count = max(0, min(side, length - band * side))
+                for y in range(count):
+                    out[y] = above[band * side + y]
+                    largest = max(fabs(out[y]), largest)
+                for y in range(count, side):
+                    out[y] = NAN
+        self.largest_sum = largest
+        self.centring = fabs(mean) * n_rows * n_cols
+
+    cdef inline Py_ssize_t _tiles_in(self, Py_ssize_t strip) noexcept nogil:
+        return strip + 1 if self.grid.mirrored else self.bands
+
+    cdef inline double* _tile(self, Py_ssize_t strip, Py_ssize_t band) noexcept nogil:
+        cdef Py_ssize_t before = strip * self.bands
+        if self.grid.mirrored:
+            before = strip * (strip + 1) // 2
+        return self.sums.data + (before + band) * self.grid.side * self.grid.side
+
+    cdef inline double* cell(self, Py_ssize_t x, Py_ssize_t y) noexcept nogil:
+        cdef Py_ssize_t side = self.grid.side
+        return self._tile((x - 1) // side, (y - 1) // side) + (x - 1) % side * side + (y - 1) % side
+
+    cdef inline Axis* _second_axis(self) noexcept nogil:
+        return &self.grid.rows if self.grid.mirrored else &self.grid.cols
+
+    cdef double add(self, Py_ssize_t x, Py_ssize_t y, Py_ssize_t slot) noexcept nogil:
+        cdef double* cell = self.cell(x, y)
+        cdef double value = cell[0]
+        cell[0] = NAN
+        insert_point(&self.grid.rows, x, y, slot, self.grid.side)
+        insert_point(self._second_axis(), y, x, slot, self.grid.side)
+        return value
+
+    cdef void remove(
+        self, Py_ssize_t x, Py_ssize_t y, Py_ssize_t slot, double value, double level
+    ) noexcept nogil:
+        self.cell(x, y)[0] = value
+        remove_points(&self.grid.rows, slot)
+        if not self.grid.mirrored:
+            remove_points(&self.grid.cols, slot)
+        # The cell comes back with no slack, which its tile's line knows nothing of.
+        cdef Py_ssize_t side = self.grid.side
+        self.grid.wake[(x - 1) // side * self.grid.rows.stride + (y - 1) // side] = level
+
+    cdef void turn(self, const double* delta, double level) noexcept nogil:
+        sweep_axis(&self.grid, &self.grid.rows, delta, self.grid.change)
+        if not self.grid.mirrored:
+            sweep_axis(&self.grid, &self.grid.cols, delta, NULL)
+        loosen_tiles(&self.grid, delta, level)
+
+    cdef void rebuild(self) noexcept nogil:
+        sweep_axis(&self.grid, &self.grid.rows, self.active.target, self.grid.fit)
+        sweep_axis(&self.grid, &self.grid.rows, self.active.direction, self.grid.slope)
+
+    cdef Hit next_entry(self, double level, double lowest, double tolerance) noexcept nogil:
+        cdef const double* target = self.active.target
+        cdef const double* direction = self.active.direction
+        cdef Hit hit, best = Hit(key=lowest, slack=0, x=0, y=0)
+        cdef Py_ssize_t strip, band, index, count, best_strip = -1, best_band = -1
+        cdef double horizon, bar, reach = self.stride_guess
+        cdef double* wake
+        # Look a short way ahead first: a near hit spares the tiles that wake after it.
+        while True:
+            horizon = max(level * (1 - reach), 0)
+            bar = max(horizon, best.key)
+            for strip in range(self.grid.rows.strips):
+                wake = self.grid.wake + strip * self.grid.rows.stride
+                count = self._tiles_in(strip)
+                for band in range(count):
+                    if wake[band] <= bar:
+                        continue
+                    hit = scan_tile(&self.grid, strip, band, self._tile(strip, band), target,
+                                    direction, level, tolerance, False)
+                    index = strip * self.grid.rows.stride + band
+                    # Slack is concave in λ, so the chord down to the first hit stays under it.
+                    wake[band] = min(hit.key, level)
+                    self.grid.rate[index] = 0
+                    if hit.key < level and hit.slack > 0:
+                        self.grid.rate[index] = hit.slack / (level - hit.key)
+                    if hit.key > best.key:
+                        best, best_strip, best_band = hit, strip, band
+                        bar = max(horizon, min(best.key, level * (1 - TIE)))
+            if best.key >= horizon:
+                break
+            reach *= 3
+        if best_strip >= 0 and best.x == 0:
+            best = scan_tile(&self.grid, best_strip, best_band, self._tile(best_strip, best_band),
+                             target, direction, level, tolerance, True)
+        reach = max(1 - best.key / level, 100 * TIE)
+        self.stride_guess += 0.1 * (reach - self.stride_guess)
+        return best
+
+
+cdef inline double* take(double** free_space, Py_ssize_t count) noexcept nogil:
+    free_space[0] += count
+    return free_space[0] - count
+
+
+cdef double sample_mean(const Sample* sample) noexcept nogil:
+    cdef Py_ssize_t i, j
+    cdef double row_total, total = 0
+    for i in range(sample.n_rows):
+        row_total = 0
+        for j in range(sample.n_cols):
+            row_total += sample.values[sample.row_offsets[i] + sample.cols[j]]
+        total += row_total
+    return total / (sample.n_rows * sample.n_cols)
+
+
+cdef inline double kink_height(Py_ssize_t position, Py_ssize_t side) noexcept nogil:
+    cdef double inside = position % side
+    return inside * (side - inside) / side
+
+
+cdef void insert_point(
+    Axis* axis, Py_ssize_t along, Py_ssize_t across, Py_ssize_t slot, Py_ssize_t side
+) noexcept nogil:
+    cdef Py_ssize_t later, strip = (along - 1) // side, at = axis.first[strip]
+    while at < axis.first[strip + 1] and axis.points[at].along <= along:
+        at += 1
+    memmove(axis.points + at + 1, axis.points + at, (axis.first[axis.strips] - at) * sizeof(Point))
+    axis.points[at] = Point(
+        along=along,
+        across=across,
+        bend=kink_height(along, side) * kink_height(across, side),
+        tile=(across - 1) // side,
+        slot=slot,
+    )
+    for later in range(strip + 1, axis.strips + 1):
+        axis.first[later] += 1
+
+
+cdef void remove_points(Axis* axis, Py_ssize_t slot) noexcept nogil:
+    cdef Py_ssize_t strip, p, kept = 0, start = 0
+    cdef Point point
+    for strip in range(axis.strips):
+        for p in range(start, axis.first[strip + 1]):
+            point = axis.points[p]
+            if point.slot != slot:
+                axis.points[kept] = point
+                axis.points[kept].slot -= point.slot > slot
+                kept += 1
+        start = axis.first[strip + 1]
+        axis.first[strip + 1] = kept
