@@ -30,6 +30,14 @@ Weight = Annotated[
     str | None,
     option("Input", "--clr-weight-name", metavar="NAME", help="Weight column; '' for raw values."),
 ]
+ApplyWeights = Annotated[
+    str | None,
+    option("Input", "--apply-weights", metavar="HOW", help="multiply or divide; default: detect."),
+]
+BinBase = Annotated[
+    int | None,
+    option("Input", "--bin-base", metavar="0|1", help="What a list of bin numbers counts from."),
+]
 Format = Annotated[
     str | None,
     option(
@@ -58,7 +66,17 @@ class Reading:
     weight: Weight = None
     format: Format = None
     bins: BinsFile = None
+    apply_weights: ApplyWeights = None
+    bin_base: BinBase = None
 
     def options(self) -> ReadOptions:
         width = None if self.resolution is None else parse_bp(self.resolution, "--resolution")
-        return ReadOptions(self.format, width, self.chrom, self.bins, self.weight)
+        return ReadOptions(
+            self.format,
+            width,
+            self.chrom,
+            self.bins,
+            self.weight,
+            self.apply_weights,
+            self.bin_base,
+        )

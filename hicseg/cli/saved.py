@@ -1,7 +1,7 @@
 """Reopening an input as its scores files say it was read."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import asdict, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,15 @@ def recorded(options: ReadOptions) -> dict[str, Any]:
     """The reading options that were given, as the scores file stores them."""
     given = {name: value for name, value in asdict(options).items() if value is not None}
     return {name: str(value) if name == "bins" else value for name, value in given.items()}
+
+
+def as_flags(options: ReadOptions) -> list[str]:
+    """The reading options that were given, as the words of a command."""
+    words = []
+    for name, value in recorded(options).items():
+        flag = "clr-weight-name" if name == "weight_name" else name.replace("_", "-")
+        words += [f"--{flag}", str(value)]
+    return words
 
 
 def load_saved(
@@ -36,13 +45,8 @@ def load_saved(
         # Options that differ, such as each run's own --chrom, do not describe the whole.
         reading = {name: v for name, v in reading.items() if provenance.reading.get(name) == v}
     reading.update(recorded(overrides))
-    options = ReadOptions(
-        format=reading.get("format"),
-        resolution=reading.get("resolution"),
-        chrom=reading.get("chrom"),
-        bins=Path(reading["bins"]) if "bins" in reading else None,
-        weight_name=reading.get("weight_name"),
-    )
+    stored: dict[str, Any] = {field.name: reading.get(field.name) for field in fields(ReadOptions)}
+    options = replace(ReadOptions(**stored), bins=Path(stored["bins"]) if stored["bins"] else None)
     entries = [entry for _, scored in loaded for entry in scored]
     return replace(first, reading=recorded(options)), entries, options
 

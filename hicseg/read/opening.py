@@ -7,12 +7,13 @@ from hicseg.model.units import format_bp
 from hicseg.read.base.faults import reporting_damage
 from hicseg.read.base.location import split_location
 from hicseg.read.base.names import is_usable_name, no_such_chrom
-from hicseg.read.base.options import BINARY_FORMATS, FORMATS, ReadOptions
+from hicseg.read.base.options import BINARY_FORMATS, FORMATS, WEIGHT_ACTIONS, ReadOptions
 from hicseg.read.base.scratch import as_file
 from hicseg.read.base.source import Source
-from hicseg.read.base.stream import Stream, open_stream
-from hicseg.read.formats.hic import read_hic
+from hicseg.read.base.stream import Stream, is_npz, open_stream
+from hicseg.read.formats.hic.reader import read_hic
 from hicseg.read.formats.npy import read_npy
+from hicseg.read.formats.npz import read_npz
 from hicseg.read.text.detect import read_text
 
 _MAGIC = {b"\x89HDF\r\n\x1a\n": "HDF5", b"HIC\0": "hic", b"\x93NUMPY": "npy"}
@@ -27,6 +28,7 @@ def open_source(location: str, options: ReadOptions = _NO_OPTIONS) -> Source:
         stream = open_stream(file, resources)
         source = _read(stream, group, options, resources)
         _check_resolution(source, options.resolution, stream.name)
+        _check_unused(source, options, stream.name)
         if options.chrom is not None:
             if options.chrom not in source.chroms:
                 raise UsageError(f"--chrom: {no_such_chrom(options.chrom, source.chroms)}")
@@ -38,6 +40,8 @@ def open_source(location: str, options: ReadOptions = _NO_OPTIONS) -> Source:
 def _read(stream: Stream, group: str | None, options: ReadOptions, resources: ExitStack) -> Source:
     name = stream.name
     kind = next((kind for magic, kind in _MAGIC.items() if stream.head.startswith(magic)), "text")
+    if is_npz(stream.head):
+        kind = "npz"
     if kind == "HDF5":
         return _read_hdf5(stream, group, options, resources)
     _check_kind(kind, name, group, options)
@@ -45,6 +49,8 @@ def _read(stream: Stream, group: str | None, options: ReadOptions, resources: Ex
         return read_hic(as_file(stream, resources), name, options, resources)
     if kind == "npy":
         return read_npy(as_file(stream, resources), name, options)
+    if kind == "npz":
+        return read_npz(as_file(stream, resources), name, options)
     return read_text(stream, options, resources)
 
 
@@ -71,6 +77,10 @@ def _check_options(options: ReadOptions) -> None:
         raise UsageError(f"--format {options.format} is unknown. Choose from {', '.join(FORMATS)}.")
     if options.resolution is not None and options.resolution < 1:
         raise UsageError("--resolution must be at least 1 bp.")
+    if options.apply_weights not in (None, *WEIGHT_ACTIONS):
+        raise UsageError(f"--apply-weights must be {' or '.join(WEIGHT_ACTIONS)}.")
+    if options.bin_base not in (None, 0, 1):
+        raise UsageError("--bin-base must be 0 or 1.")
     if options.chrom is not None and not is_usable_name(options.chrom):
         raise UsageError(f"--chrom {options.chrom!r}: give a name without tabs or line breaks.")
 
@@ -84,8 +94,19 @@ def _check_kind(kind: str, name: str, group: str | None, options: ReadOptions) -
         raise UsageError(f"{name} is not a cooler and has no groups. Leave out '::{group}'.")
     if options.weight_name and kind not in ("cool", "hic"):
         raise UsageError(f"{name} has no weights to apply. Leave out --clr-weight-name.")
-    if kind not in ("text", "npy"):
+    if kind not in ("text", "npy", "npz"):
         options.refuse_bins(name)
+
+
+def _check_unused(source: Source, options: ReadOptions, name: str) -> None:
+    if options.bin_base is not None and source.format != "coo":
+        raise UsageError(f"{name} is not a plain list of bin numbers. Leave out --bin-base.")
+    # The stored values may be asked for over a scores file that recorded --apply-weights.
+    if options.apply_weights and source.weight_name is None and options.weight_name != "":
+        raise UsageError(
+            f"No weights of {name} are in use. Leave out --apply-weights, or name them with "
+            "--clr-weight-name."
+        )
 
 
 def _check_resolution(source: Source, wanted: int | None, name: str) -> None:

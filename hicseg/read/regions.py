@@ -9,14 +9,17 @@ from pathlib import Path
 
 import numpy as np
 
-from hicseg.errors import UsageError
+from hicseg.errors import InputError, UsageError
 from hicseg.model.genome import Bins, Region
+from hicseg.model.phrases import list_some
+from hicseg.model.settings import FEWEST_BINS
 from hicseg.model.units import parse_bp
 from hicseg.read.base.names import is_usable_name, no_such_chrom
 from hicseg.read.base.source import Source
 from hicseg.read.tracks.bed import read_bed
 
 _log = logging.getLogger(__name__)
+_MOST_SHORT_CHROMS = 10_000
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,23 @@ def choose_regions(
     region2: str | None = None,
 ) -> list[Region]:
     """Disjoint regions in the file's order; every chromosome if none is named."""
+    chosen = _choose(source, regions, view, region2)
+    named = (bins.chrom for region in chosen for bins in (region.rows, region.cols))
+    if source.unweighted_chroms and (
+        lacking := [chrom for chrom in dict.fromkeys(named) if chrom in source.unweighted_chroms]
+    ):
+        _log.warning(
+            "%s is missing on %s, so every bin there is masked. To use those contacts, choose "
+            "other weights with --clr-weight-name, or '' for the stored values.",
+            source.weight_name,
+            list_some(lacking),
+        )
+    return chosen
+
+
+def _choose(
+    source: Source, regions: Sequence[str], view: Path | None, region2: str | None
+) -> list[Region]:
     if regions and view is not None:
         raise UsageError("--region and --view both choose the regions. Use one of them.")
     if view is not None:
@@ -51,7 +71,7 @@ def choose_regions(
     if region2 is not None:
         return [_rectangle(source, requests, region2)]
     if not requests:
-        return [source.region(chrom) for chrom in source.chroms]
+        return [source.region(chrom) for chrom in _default_chroms(source)]
     rank = {chrom: number for number, chrom in enumerate(source.chroms)}
     requests.sort(key=lambda request: (rank[request.chrom], request.start))
     chosen = []
@@ -60,6 +80,21 @@ def choose_regions(
         chosen.append(_region(source, request, neighbour))
     _check_names(chosen)
     return chosen
+
+
+def _default_chroms(source: Source) -> list[str]:
+    """All of them, unless listing those that are too short to fit would take most of the run."""
+    long = source.chroms_with(FEWEST_BINS)
+    short = len(source.chroms) - len(long)
+    if short <= _MOST_SHORT_CHROMS:
+        return source.chroms
+    if not long:
+        raise InputError(
+            f"All {short:,} chromosomes have fewer than {FEWEST_BINS} bins. "
+            "Use a finer resolution, or a scaffolded assembly."
+        )
+    _log.warning("Left out %s chromosomes of fewer than %d bins.", f"{short:,}", FEWEST_BINS)
+    return long
 
 
 def _parse(text: str, chroms: Collection[str], option: str) -> _Request:

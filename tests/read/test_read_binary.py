@@ -1,5 +1,4 @@
 import gzip
-import sys
 
 import h5py
 import numpy as np
@@ -7,48 +6,7 @@ import pytest
 from numpy.testing import assert_array_equal
 from scipy import sparse
 
-from hicseg.errors import InputError, UsageError
-from hicseg.model.arrays import Band
-from hicseg.read import ReadOptions, choose_regions, open_source
-
-
-@pytest.fixture
-def hic_file(tmp_path, counts):
-    hictkpy = pytest.importorskip("hictkpy")
-    path = tmp_path / "map.hic"
-    writer = hictkpy.hic.FileWriter(
-        path, {"chr1": 17_500, "a:1-2": 11_200}, [1000, 2000], chunk_size=1000, tmpdir=tmp_path
-    )
-    rows, cols = np.triu_indices(30)
-    columns = {"bin1_id": rows, "bin2_id": cols, "count": counts[rows, cols].astype(int)}
-    writer.add_pixels_from_dict({key: column.tolist() for key, column in columns.items()})
-    writer.finalize()
-    return path
-
-
-def test_hic(hic_file, counts, monkeypatch):
-    monkeypatch.setattr("hicseg.read.formats.hic._STRIP_ROWS", 5)
-    with open_source(str(hic_file), ReadOptions(resolution=1000)) as source:
-        first, second = choose_regions(source)
-        assert_array_equal(source.dense(second), counts[18:, 18:])
-        band = Band.from_dense(counts[:18, :18], 3)
-        assert_array_equal(source.band(first, 3).diagonals, band.diagonals)
-        for rows, cols, expected in [
-            ("a:1-2", "chr1", counts[18:, :18]),
-            ("chr1:6k-16k", "chr1:2k-9k", counts[6:16, 2:9]),
-        ]:
-            (region,) = choose_regions(source, [rows], region2=cols)
-            assert_array_equal(source.dense(region), expected)
-
-
-def test_hic_faults(hic_file, write_text, load, monkeypatch):
-    with pytest.raises(UsageError, match="1kb, 2kb"):
-        load(hic_file)
-    with pytest.raises(InputError, match="truncated or damaged"):
-        load(write_text(hic_file.read_bytes()[:400]), resolution=1000)
-    monkeypatch.setitem(sys.modules, "hictkpy", None)
-    with pytest.raises(InputError, match="pip install hictkpy"):
-        load(hic_file)
+from hicseg.errors import InputError
 
 
 @pytest.mark.parametrize("stored", [np.triu, np.asarray])
@@ -98,3 +56,27 @@ def test_npy_that_claims_an_enormous_size(tmp_path, load):
         np.lib.format.write_array_header_1_0(file, header)
     with pytest.raises(InputError, match="truncated"):
         load(tmp_path / "map.npy")
+
+
+@pytest.mark.parametrize("layout", [sparse.csr_matrix, sparse.csc_array, sparse.coo_array])
+@pytest.mark.parametrize("stored", [np.asarray, np.triu])
+def test_sparse_npz(tmp_path, counts, load, monkeypatch, layout, stored):
+    monkeypatch.setattr("hicseg.read.formats.npz.CHUNK_CELLS", 100)
+    sparse.save_npz(tmp_path / "map.npz", layout(stored(counts).astype(np.int32)))
+    source, region, matrix = load(tmp_path / "map.npz", chrom="chr3", resolution=1000)
+    assert (source.format, region.rows.label) == ("npz", "chr3:0-30000")
+    assert_array_equal(matrix, counts)
+
+
+def test_other_npz(tmp_path, counts, write_text, load):
+    path = tmp_path / "map.npz"
+    np.savez_compressed(path, counts[:5])
+    assert_array_equal(load(path)[2], counts[:5])
+    with pytest.raises(InputError, match="truncated or damaged"):
+        load(write_text(path.read_bytes()[:200]))
+    np.savez(path, wt=counts, ko=counts)
+    with pytest.raises(InputError, match="arrays wt, ko"):
+        load(path)
+    np.savez(path, format=b"csc", shape=[2, 2], data=[1], indices=[10**6], indptr=[0, 1, 1])
+    with pytest.raises(InputError, match="truncated or damaged"):
+        load(path)

@@ -123,7 +123,7 @@ def test_a_bad_row_is_named_by_its_line(read, row):
     [
         (gzip.compress(DOMAINS.encode())[:-9], "truncated or damaged"),
         (b"\x89HDF\r\n", "not UTF-8"),
-        ("chr from.id from.coord to.id to.coord\nc 1 0 5 200", "line 1"),
+        ("chr first from last to\nc 1 0 5 200", "line 1"),
         ("chrom start end is_boundary_5\nc 0 5 maybe", "line 2"),
         ("chrom start end score floor\nc 0 5 0.1 0", "scores of all bins"),
     ],

@@ -238,3 +238,53 @@ def test_assembly(write_cooler, load, named, assembly):
     with h5py.File(uri, "a") as file:
         file.attrs["genome-assembly"] = named
     assert load(uri)[0].assembly == assembly
+
+
+def test_the_only_value_column_may_have_any_name(write_cooler, counts, load, caplog):
+    uri = write_cooler()
+    with h5py.File(uri, "a") as file:
+        file.move("pixels/count", "pixels/score")
+    assert_array_equal(load(uri)[2], counts[:18, :18])
+    assert "read from 'score'" in caplog.text
+    with h5py.File(uri, "a") as file:
+        file["pixels/pvalue"] = file["pixels/score"]
+    with pytest.raises(InputError, match="no pixel column 'count'"):
+        load(uri)
+
+
+@pytest.fixture
+def link(tmp_path):
+    def write(targets):
+        with h5py.File(tmp_path / "linked.cool", "w") as file:
+            for path, target in targets.items():
+                file[path] = h5py.ExternalLink(target, "/")
+        return str(tmp_path / "linked.cool")
+
+    return write
+
+
+def test_linked_samples(write_cooler, link, counts, load):
+    write_cooler("wt.cool")
+    write_cooler("ko.cool", matrix=2 * counts)
+    path = link({"wt": "wt.cool", "ko": "ko.cool"})
+    with pytest.raises(UsageError, match=r"2 coolers.*::/ko"):
+        load(path)
+    assert_array_equal(load(f"{path}::/ko")[2], 2 * counts[:18, :18])
+    assert "/wt" in describe(path, ReadOptions())
+
+
+def test_linked_resolutions(write_cooler, link, counts, load):
+    write_cooler("fine.cool")
+    write_cooler("coarse.cool", bins=cooler.binnify(pd.Series({"chr1": 60_000}), 2000))
+    path = link({"resolutions/1000": "fine.cool", "resolutions/2000": "coarse.cool"})
+    assert_array_equal(load(path, resolution=1000)[2], counts[:18, :18])
+    assert_array_equal(load(path, resolution=2000)[2], counts)
+
+
+def test_a_broken_link_does_not_choose_the_other_sample(write_cooler, link, counts, load):
+    write_cooler("wt.cool")
+    path = link({"wt": "wt.cool", "ko": "moved.cool"})
+    for location in (path, f"{path}::ko"):
+        with pytest.raises(InputError, match=r"::/ko is a link to moved\.cool"):
+            load(location)
+    assert_array_equal(load(f"{path}::wt")[2], counts[:18, :18])

@@ -78,3 +78,15 @@ def test_rectangular_matrix():
     source = ArraySource(np.ones((5, 9)))
     assert choose_regions(source)[0].shape == (5, 9)
     assert choose_regions(source, ["matrix:1-3"], region2="matrix:6-9")[0].shape == (2, 3)
+
+
+def test_a_crowd_of_short_contigs_is_left_out(write_text, monkeypatch, caplog):
+    short = [(f"ctg{n}", 0, 1000, f"ctg{n}", 0, 1000, 1) for n in range(5)]
+    path = str(write_text([*short, ("chr1", 0, 1000, "chr1", 19_000, 20_000, 1)]))
+    with open_source(path) as source:
+        assert len(choose_regions(source)) == 6
+        monkeypatch.setattr("hicseg.read.regions._MOST_SHORT_CHROMS", 4)
+        assert [region.name for region in choose_regions(source)] == ["chr1"]
+        assert "Left out 5 chromosomes" in caplog.text
+    with open_source(str(write_text(short))) as source, pytest.raises(InputError, match="All 5"):
+        choose_regions(source)

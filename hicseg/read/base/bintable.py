@@ -1,8 +1,9 @@
 """The bins of a whole map, chromosome after chromosome."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from itertools import groupby
+from itertools import compress, groupby
 
 import numpy as np
 
@@ -24,6 +25,21 @@ def check_bin_count(count: int, name: str) -> None:
         )
 
 
+def _check_names(chroms: Sequence[str], name: str) -> None:
+    # All at once first: a draft assembly may have millions.
+    if not (all(map(str.strip, chroms)) and is_usable_name("".join(chroms) or "?")):
+        chrom = next(chrom for chrom in chroms if not is_usable_name(chrom))
+        raise InputError(
+            f"{name}: the chromosome name {chrom!r} is empty, is not UTF-8, or holds a "
+            "tab or line break. Rename it."
+        )
+    if len(set(chroms)) < len(chroms):
+        raise InputError(
+            f"{name}: the bins of {Counter(chroms).most_common(1)[0][0]} are not all together. "
+            "Sort rows and columns by chromosome and start."
+        )
+
+
 class BinTable:
     """Chromosome k owns the bins from ``offsets[k]`` up to ``offsets[k + 1]``."""
 
@@ -33,22 +49,11 @@ class BinTable:
         self.offsets, self.starts, self.ends = offsets, starts, ends
         self.skipped = 0
         """Bins that precede the table on its only chromosome."""
-        self._names = chroms
-        self._spans: dict[str, range] = {}
-        for chrom, first, stop in zip(chroms, offsets[:-1], offsets[1:], strict=True):
-            if not is_usable_name(chrom):
-                raise InputError(
-                    f"{name}: the chromosome name {chrom!r} is empty, is not UTF-8, or holds a "
-                    "tab or line break. Rename it."
-                )
-            if chrom in self._spans:
-                raise InputError(
-                    f"{name}: the bins of {chrom} are not all together. "
-                    "Sort rows and columns by chromosome and start."
-                )
-            if stop > first:
-                self._spans[chrom] = range(first, stop)
-        self.chroms = list(self._spans)
+        _check_names(chroms, name)
+        filled = np.diff(offsets) > 0
+        self.edges = np.append(offsets[:-1][filled], offsets[-1])
+        """Where each of `chroms` begins, and the last one ends."""
+        self.chroms = list(compress(chroms, filled.tolist()))
         self._check_order(name)
 
     @classmethod
@@ -76,26 +81,27 @@ class BinTable:
         return len(self.starts)
 
     def __contains__(self, chrom: str) -> bool:
-        return chrom in self._spans
+        return chrom in self._ranks
 
     def bins(self, chrom: str) -> Bins:
-        span = self._spans[chrom]
-        part = slice(span.start, span.stop)
+        rank = self._ranks[chrom]
+        part = slice(self.edges.item(rank), self.edges.item(rank + 1))
         return Bins(chrom, self.starts[part], self.ends[part], self.skipped)
 
     def span(self, bins: Bins) -> range:
         """The numbers of these bins in the whole table."""
-        first = self._spans[bins.chrom].start + bins.offset - self.skipped
+        first = self.edges.item(self._ranks[bins.chrom]) + bins.offset - self.skipped
         return range(first, first + len(bins))
 
     def chrom_of(self, number: int) -> str:
-        return self._names[int(np.searchsorted(self.offsets, number, side="right")) - 1]
+        return self.chroms[int(np.searchsorted(self.edges, number, side="right")) - 1]
 
     def label(self, number: int) -> str:
         return f"{self.chrom_of(number)}:{self.starts[number]}-{self.ends[number]}"
 
     def same_as(self, other: "BinTable") -> bool:
-        return self._spans == other._spans and np.array_equal(self.starts, other.starts)
+        same_chroms = self.chroms == other.chroms and np.array_equal(self.edges, other.edges)
+        return same_chroms and np.array_equal(self.starts, other.starts)
 
     @cached_property
     def resolution(self) -> int | None:
@@ -104,10 +110,14 @@ class BinTable:
         widest = int(widths.max())
         return widest if (widths[:-1][self._followed()] == widest).all() else None
 
+    @cached_property
+    def _ranks(self) -> dict[str, int]:
+        return dict(zip(self.chroms, range(len(self.chroms)), strict=True))
+
     def _followed(self) -> BoolArray:
         """For each bin but the last, whether the next is on the same chromosome."""
         followed = np.ones(len(self), dtype=np.bool_)
-        followed[[span[-1] for span in self._spans.values()]] = False
+        followed[self.edges[1:] - 1] = False
         return followed[:-1]
 
     def _check_order(self, name: str) -> None:

@@ -2,6 +2,8 @@
 
 import importlib
 import lzma
+import struct
+import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -20,6 +22,8 @@ _LIBRARY_ERRORS = (
     TypeError,
     ValueError,
     lzma.LZMAError,
+    struct.error,
+    zipfile.BadZipFile,
     zlib.error,
 )
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 STDIN = "-"
 _COMPRESSION = r"(\.(gz|bgz|bz2|xz))?"
-_FORMAT = r"(\.(m?cool|scool|hic|h5|hdf5|npy|txt|tsv|csv|tab|mat|matrix|bg2|coo|homer|ren))?"
+_FORMAT = r"(\.([ms]?cool|hic|h5|hdf5|np[yz]|mtx|txt|tsv|csv|tab|mat|matrix|bg2|coo|homer|ren))?"
 _SUFFIXES = re.compile(rf"(?<=.){_FORMAT}{_COMPRESSION}$", re.IGNORECASE)
 
 

@@ -6,10 +6,11 @@ from pathlib import Path
 
 from hicseg.errors import UsageError
 
-BINARY_FORMATS = ("cool", "hic", "h5", "npy")
+BINARY_FORMATS = ("cool", "hic", "h5", "npy", "npz")
 DENSE_FORMATS = ("dense", "labelled", "nx3", "nx4", "cworld", "homer")
-SPARSE_FORMATS = ("bg2", "coo", "juicer")
+SPARSE_FORMATS = ("bg2", "coo", "juicer", "positions", "mtx")
 FORMATS = BINARY_FORMATS + DENSE_FORMATS + SPARSE_FORMATS
+WEIGHT_ACTIONS = ("multiply", "divide")
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,10 @@ class ReadOptions:
     """A BED file with the bins of a matrix that has no coordinates of its own."""
     weight_name: str | None = None
     """'' for the stored values; None for the column `weight` if there is one."""
+    apply_weights: str | None = None
+    """One of `WEIGHT_ACTIONS`; None goes by what the file says."""
+    bin_base: int | None = None
+    """The number, 0 or 1, that a list of bin numbers gives to the genome's first bin."""
 
     def refuse_bins(self, name: str) -> None:
         if self.bins is not None:

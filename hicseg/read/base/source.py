@@ -1,7 +1,7 @@
 """What every reader offers, whatever the file format."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import ExitStack
 
 import numpy as np
@@ -29,6 +29,8 @@ class Source(ABC):
     """The weight columns on offer."""
     divisive_weights: bool = False
     """Whether values are divided by the weights in use, not multiplied."""
+    unweighted_chroms: Collection[str] = ()
+    """Chromosomes that have contacts, but whose every bin the weights in use mark as bad."""
     assembly: str | None = None
     """The genome that the file names, such as hg38."""
     threads: int = 1
@@ -79,10 +81,21 @@ class Source(ABC):
         bins = self.bins(chrom)
         return Region(chrom, bins, bins)
 
+    def chroms_with(self, bins: int) -> list[str]:
+        """The chromosomes that have at least so many bins."""
+        return [chrom for chrom in self.chroms if len(self.bins(chrom)) >= bins]
+
     def bad_bins(self, bins: Bins) -> BoolArray:
         """Bins that the weights mark as unusable; `pixels` gives none of their cells."""
         weights = self.weights(bins)
         return np.zeros(len(bins), dtype=np.bool_) if weights is None else np.isnan(weights)
+
+    def missing_weights(self, region: Region) -> str | None:
+        """Why a region looks empty, if the weights are the cause."""
+        for bins in (region.rows, region.cols):
+            if bins.chrom in self.unweighted_chroms:
+                return f"{self.weight_name} is missing on {bins.chrom}"
+        return None
 
     def dense(self, region: Region) -> FloatArray:
         """The region as a new array. The cells of bad bins are 0."""

@@ -3,12 +3,13 @@
 import logging
 from collections.abc import Iterable, Iterator
 from enum import Enum, auto
+from itertools import compress, pairwise
 from typing import Protocol
 
 import numpy as np
 
 from hicseg.errors import InputError
-from hicseg.model.arrays import BoolArray, FloatArray, Pixels
+from hicseg.model.arrays import BoolArray, FloatArray, IntArray, Pixels
 from hicseg.model.genome import Bins, Region
 from hicseg.read.base.bintable import BinTable
 from hicseg.read.base.source import Source
@@ -39,6 +40,14 @@ class Cells(Protocol):
 def select(pixels: Pixels, keep: BoolArray) -> Pixels:
     rows, cols, values = pixels
     return pixels if keep.all() else (rows[keep], cols[keep], values[keep])
+
+
+def row_pieces(offsets: IntArray, rows: range, cells: int) -> list[range]:
+    """Runs of rows with about so many cells, where row k begins at ``offsets[k]``."""
+    offsets = offsets[rows.start : rows.stop + 1]
+    cuts = np.flatnonzero(np.diff(offsets[:-1] // cells)) + 1
+    edges = pairwise([0, *cuts.tolist(), len(rows)])
+    return [rows[first:stop] for first, stop in edges if offsets[first] < offsets[stop]]
 
 
 def find_storage(chunks: Iterable[Pixels]) -> Storage:
@@ -81,7 +90,7 @@ class StoredSource(Source):
         self.factors: FloatArray | None = None
         """What each bin's cells are multiplied by; NaN for a bad bin."""
         self._cells, self._storage = cells, storage
-        self._table = table
+        self.table = table
         self._col_table = table if col_table is None else col_table
 
     @property
@@ -89,19 +98,24 @@ class StoredSource(Source):
         return self._col_table.chroms
 
     def bins(self, chrom: str) -> Bins:
-        return self._table.bins(chrom)
+        return self.table.bins(chrom)
 
     def col_bins(self, chrom: str) -> Bins:
         return self._col_table.bins(chrom)
 
     def region(self, chrom: str) -> Region:
-        if self._col_table is self._table:
+        if self._col_table is self.table:
             return super().region(chrom)
         across = chrom if chrom in self._col_table else self.col_chroms[0]
         return Region(chrom, self.bins(chrom), self.col_bins(across))
 
+    def chroms_with(self, bins: int) -> list[str]:
+        if self.chroms is not self.table.chroms:
+            return super().chroms_with(bins)
+        return list(compress(self.chroms, (np.diff(self.table.edges) >= bins).tolist()))
+
     def weights(self, bins: Bins) -> FloatArray | None:
-        span = self._table.span(bins)
+        span = self.table.span(bins)
         return None if self.factors is None else self.factors[span.start : span.stop]
 
     @property
@@ -109,14 +123,14 @@ class StoredSource(Source):
         return self._storage is not Storage.FULL
 
     def stored_pixels(self, region: Region, width: int | None = None) -> Iterator[Pixels]:
-        span = self._table.span(region.rows)
+        span = self.table.span(region.rows)
         for rows, cols, values in self._weighted(span, span, width, None):
             if self._storage in (Storage.LOWER, Storage.EITHER):
                 rows, cols = np.minimum(rows, cols), np.maximum(rows, cols)
             yield rows - span.start, cols - span.start, values
 
     def pixels(self, region: Region, width: int | None = None) -> Iterator[Pixels]:
-        down, across = self._table.span(region.rows), self._col_table.span(region.cols)
+        down, across = self.table.span(region.rows), self._col_table.span(region.cols)
         mirrored = self._storage is not Storage.FULL
         # Off the map's diagonal, `width` counts from the region's corner and saves no reading.
         reach = width if down.start == across.start else None
@@ -151,7 +165,7 @@ class StoredSource(Source):
             infinite = np.flatnonzero(np.isinf(values))
             if len(infinite):
                 raise InputError(
-                    f"{self.name}: the value at {self._table.label(int(rows[infinite[0]]))} × "
+                    f"{self.name}: the value at {self.table.label(int(rows[infinite[0]]))} × "
                     f"{self._col_table.label(int(cols[infinite[0]]))} is infinite. "
                     "Replace infinities with NaN."
                 )

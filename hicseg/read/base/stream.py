@@ -23,7 +23,7 @@ _DECOMPRESSORS: dict[bytes, Any] = {
     b"\xfd7zXZ": lzma.open,
 }
 _UNREADABLE = {
-    b"PK\x03\x04": "a zip archive, a workbook or an .npz file. Unpack it, or save it as text",
+    b"PK\x03\x04": "a zip archive or a workbook. Unpack it, or save it as text",
     b"\x28\xb5\x2f\xfd": "compressed with zstd. Pipe it in: `zstd -dc FILE | hicseg segment -`",
     b"\xd0\xcf\x11\xe0": "an Excel workbook. Save it as CSV",
     b"version https://git-lfs": "a Git LFS pointer, not the data. Fetch it with `git lfs pull`",
@@ -55,9 +55,15 @@ def open_stream(file: str, resources: ExitStack, may_be_empty: bool = False) -> 
     if not head and not may_be_empty:
         raise InputError(f"{name} is empty. Check the step that wrote it.")
     for magic, what in _UNREADABLE.items():
-        if head.startswith(magic):
+        if head.startswith(magic) and not is_npz(head):
             raise InputError(f"{name} is {what}.")
     return Stream(name, head, content, path)
+
+
+def is_npz(head: bytes) -> bool:
+    """A zip archive whose first member is a NumPy array."""
+    length = int.from_bytes(head[26:28], "little")
+    return head.startswith(b"PK\x03\x04") and head[30 : 30 + length].endswith(b".npy")
 
 
 def _open_raw(file: str, resources: ExitStack) -> Any:

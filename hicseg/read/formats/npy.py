@@ -17,6 +17,7 @@ from hicseg.read.base.faults import damaged, reporting_damage
 from hicseg.read.base.options import ReadOptions
 from hicseg.read.base.stored import (
     CHUNK_CELLS,
+    Cells,
     Storage,
     StoredSource,
     announce_mirroring,
@@ -32,19 +33,35 @@ def read_npy(path: Path, name: str, options: ReadOptions) -> StoredSource:
             matrix = np.load(path, mmap_mode="r", allow_pickle=False)
         except (SyntaxError, TokenError) as error:
             raise damaged(name, "its header cannot be parsed") from error
-    if matrix.ndim != 2 or matrix.dtype.kind not in "biuf" or not matrix.size:
+    return array_source(matrix, name, "npy", options)
+
+
+def array_source(
+    matrix: NDArray[Any], name: str, format: str, options: ReadOptions
+) -> StoredSource:
+    check_array(matrix, name)
+    return matrix_source(_ArrayCells(matrix), matrix.shape, name, format, options)
+
+
+def check_array(matrix: Any, name: str) -> None:
+    """Takes a sparse matrix too."""
+    if matrix.ndim != 2 or matrix.dtype.kind not in "biuf" or 0 in matrix.shape:
         raise InputError(
             f"{name} holds an array of shape {matrix.shape} and type {matrix.dtype}. "
             "Save a 2-D array of real numbers."
         )
-    n_rows, n_cols = matrix.shape
-    check_bin_count(max(n_rows, n_cols), name)
-    cells = _ArrayCells(matrix)
+    check_bin_count(max(matrix.shape), name)
+
+
+def matrix_source(
+    cells: Cells, shape: tuple[int, ...], name: str, format: str, options: ReadOptions
+) -> StoredSource:
+    n_rows, n_cols = shape
     storage = Storage.FULL
     if n_rows == n_cols:
         storage = find_storage(cells.read(range(n_rows), range(n_cols), None))
     announce_mirroring(storage, name)
-    return bare_source(name, "npy", cells, storage, (n_rows, n_cols), options)
+    return bare_source(name, format, cells, storage, (n_rows, n_cols), options)
 
 
 class _ArrayCells:

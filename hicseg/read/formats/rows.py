@@ -1,7 +1,6 @@
 """A square HDF5 matrix in compressed sparse rows, as coolers and HiCExplorer store it."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 from typing import Any
 
 import h5py
@@ -9,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hicseg.errors import InputError
-from hicseg.model.arrays import IntArray, Pixels
+from hicseg.model.arrays import BoolArray, IntArray, Pixels
 from hicseg.read.base.ahead import read_ahead
 from hicseg.read.base.faults import damaged, reporting_damage
-from hicseg.read.base.stored import CHUNK_CELLS
+from hicseg.read.base.stored import CHUNK_CELLS, row_pieces
 from hicseg.read.formats.chunks import ChunkedColumn
 from hicseg.read.formats.hdf5 import read_offsets
 
@@ -38,13 +37,14 @@ class RowCells:
         self._cols, self._values = ChunkedColumn(cols), ChunkedColumn(values)
         self._size, self._name, self._upper = size, name, upper
 
+    def has_pixels(self, edges: IntArray) -> BoolArray:
+        """For the rows between each two edges."""
+        return np.diff(self._offsets[edges]) > 0
+
     def read(
         self, rows: range, cols: range, width: int | None, threads: int = 1
     ) -> Iterator[Pixels]:
-        offsets = self._offsets[rows.start : rows.stop + 1]
-        cuts = np.flatnonzero(np.diff(offsets[:-1] // _PIECE_CELLS)) + 1
-        edges = pairwise([0, *cuts.tolist(), len(rows)])
-        pieces = [rows[first:stop] for first, stop in edges if offsets[first] < offsets[stop]]
+        pieces = row_pieces(self._offsets, rows, _PIECE_CELLS)
         return read_ahead(lambda piece: self._read_rows(piece, cols, width), pieces, threads)
 
     def _read_rows(self, rows: range, across: range, width: int | None) -> Pixels:

@@ -97,9 +97,12 @@ def _locate_rows(
         )
         format = "nx3" if frame.labels == 3 else "nx4"
         return interval_table(chroms, starts, ends, grid.name), format
+    places = as_coordinates(columns[-1] if columns else [])
+    if len(columns) >= 2 and all(columns[-2]) and not np.isnan(places).any():
+        table = start_table(columns[-2], places.astype(np.int64), grid.name)
+        if table is not None:
+            return table, "homer"
     candidates = columns[::-1]
-    if len(columns) == 2:
-        candidates.append([f"{chrom}:{start}" for chrom, start in zip(*columns, strict=True)])
     if frame.is_square:
         candidates.append(margins.header)
     for labels in candidates:

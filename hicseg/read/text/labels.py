@@ -14,13 +14,13 @@ _NUMBER = r"(\d[\d,]{0,20}|\d(?:\.\d+)?e\+\d\d)"
 _UCSC = re.compile(rf"(?:.*\|.*\|)?(.+):{_NUMBER}-{_NUMBER}")
 _JOINED = re.compile(rf"(.+)[_:-]{_NUMBER}[_:-]{_NUMBER}")
 _START_ONLY = re.compile(rf"(.+)[_:-]{_NUMBER}")
-_FINEST_STEP = 100
+FINEST_STEP = 100
 """Labels closer than this number the bins rather than place them."""
 
 
 def interval_table(chroms: Sequence[str], starts: IntArray, ends: IntArray, name: str) -> BinTable:
     """Takes closed intervals too, such as 1-500 and 501-1000, or 0-499 and 500-999."""
-    followed = _followed(chroms)
+    followed = followed_on_chrom(chroms)
     gaps = (starts[1:] - ends[:-1])[followed]
     if len(gaps) and gaps.min() > 0 and np.mean(gaps == 1) > 0.5:
         later = starts[1:][followed]
@@ -28,15 +28,15 @@ def interval_table(chroms: Sequence[str], starts: IntArray, ends: IntArray, name
             starts, ends = np.where(starts == 1, 0, starts), ends + 1
         else:
             starts = starts - 1
-    elif len(gaps) and np.gcd.reduce(starts - 1) >= _FINEST_STEP and starts.min() > 0:
+    elif len(gaps) and np.gcd.reduce(starts - 1) >= FINEST_STEP and starts.min() > 0:
         starts, ends = starts - 1, ends - (gaps.min() == 0)
     return BinTable.from_rows(chroms, starts, ends, name)
 
 
 def start_table(chroms: Sequence[str], starts: IntArray, name: str) -> BinTable | None:
     """Bins of one width from their starts; None if the numbers are not such starts."""
-    steps = np.diff(starts)[_followed(chroms)]
-    if not len(steps) or steps.min() < _FINEST_STEP or (steps % steps.min()).any():
+    steps = np.diff(starts)[followed_on_chrom(chroms)]
+    if not len(steps) or steps.min() < FINEST_STEP or (steps % steps.min()).any():
         return None
     width = int(steps.min())
     if (starts % width == 1).all():
@@ -60,8 +60,8 @@ def label_table(labels: Sequence[str], name: str) -> tuple[BinTable, str] | None
         if pattern is _START_ONLY:
             table = start_table(chroms, starts, name)
             return None if table is None else (table, "homer")
-        ordered = (starts[1:] >= ends[:-1])[_followed(chroms)].all()
-        if pattern is _UCSC or (ordered and np.median(ends - starts) >= _FINEST_STEP):
+        ordered = (starts[1:] >= ends[:-1])[followed_on_chrom(chroms)].all()
+        if pattern is _UCSC or (ordered and np.median(ends - starts) >= FINEST_STEP):
             return interval_table(chroms, starts, ends, name), "cworld"
     return None
 
@@ -70,5 +70,5 @@ def _roundness(positions: IntArray) -> int:
     return int(np.gcd.reduce(positions, initial=10**9))
 
 
-def _followed(chroms: Sequence[str]) -> BoolArray:
+def followed_on_chrom(chroms: Sequence[str]) -> BoolArray:
     return np.array([a == b for a, b in pairwise(chroms)], dtype=np.bool_)

@@ -9,6 +9,7 @@ from hicseg.errors import InputError, UsageError
 from hicseg.model.arrays import FloatArray, IntArray
 from hicseg.read.text.frame import Frame, fit_rectangle, fit_square
 from hicseg.read.text.grid import Grid
+from hicseg.read.text.labels import FINEST_STEP, followed_on_chrom
 from hicseg.read.text.numbers import as_coordinates, is_text
 from hicseg.read.text.table import MAX_LABEL_COLUMNS, trim
 
@@ -135,6 +136,9 @@ def _fit_after_labels(grid: Grid, body: IntArray, format: str | None) -> Frame:
     blank_before_numbering = not any(columns[0]) and counts_up(columns[1])
     if format in _LABELLED or _heading_skips_a_column(grid) or blank_before_numbering:
         sure = max(sure, 1)
+    for index in (0, 1):
+        if format != "dense" and _holds_chrom_and_position(grid, index, body):
+            sure = max(sure, index + 2)
     likely = sure
     everyone = np.append(grid.first, body)
     while likely < min(sure + 2, MAX_LABEL_COLUMNS) and (
@@ -159,6 +163,19 @@ def _fit_after_labels(grid: Grid, body: IntArray, format: str | None) -> Frame:
     most = below if has_header or surely_header else 0, likely
     least = below if surely_header else 0, sure
     return _choose_reading(grid, least, most, format)
+
+
+def _holds_chrom_and_position(grid: Grid, index: int, body: IntArray) -> bool:
+    """Runs of one name, such as 19, each with positions that rise."""
+    chroms, positions = grid.column(index, body), as_coordinates(grid.column(index + 1, body))
+    same = followed_on_chrom(chroms)
+    steps = np.diff(positions)[same]
+    in_runs = len(set(chroms)) == len(chroms) - len(steps) and all(chroms)
+    if len(steps) < 1 or not in_runs or not np.mean(steps > 0) > 0.9:
+        return False
+    if len(steps) >= _NEVER_BY_CHANCE and np.median(steps) >= FINEST_STEP:
+        return True
+    return any(fit_square(grid, grid.first + skip, index + 2) for skip in (0, 1))
 
 
 def _heading_skips_a_column(grid: Grid) -> bool:

@@ -58,6 +58,10 @@ class NumberParser:
         self._proven = False
         self._marks: dict[str, int] = {}
 
+    @property
+    def saw_decimal_mark(self) -> bool:
+        return bool(self._marks)
+
     def parse(self, cells: Sequence[str], line_of: Callable[[int], int]) -> FloatArray:
         """NaN for a missing cell. `line_of` gives the line of a cell, by its index."""
         text = "\t".join(cells)

@@ -83,6 +83,12 @@ def _without_padding(name: str, line: Line, width: int) -> str:
 
 
 def settle_storage(spool: CellSpool, table: BinTable, name: str) -> Storage:
+    storage = list_storage(spool, table, name)
+    announce_mirroring(storage, name)
+    return storage
+
+
+def list_storage(spool: CellSpool, table: BinTable, name: str) -> Storage:
     """Which cells of a pixel list stand for their mirror image too. Refuses repeated pixels."""
     size = len(table)
     storage = find_storage(spool.read(range(size), range(size), None))
@@ -101,7 +107,4 @@ def settle_storage(spool: CellSpool, table: BinTable, name: str) -> Storage:
             mirrors = (cols * size + rows)[rows != cols]
             off_diagonal = off_diagonal or bool(len(mirrors))
             paired = bool(np.isin(mirrors, keys).any())
-    if off_diagonal and not paired:
-        storage = Storage.EITHER
-    announce_mirroring(storage, name)
-    return storage
+    return Storage.EITHER if off_diagonal and not paired else storage

@@ -13,6 +13,9 @@ from hicseg.read.base.stream import open_stream
 from hicseg.read.text.labels import interval_table
 from hicseg.read.text.numbers import as_coordinates, is_text
 from hicseg.read.text.table import read_table, trim
+from hicseg.read.tracks.columns import named_columns
+
+_BED_COLUMNS = [0, 1, 2, 3]
 
 
 class BedRow(NamedTuple):
@@ -24,13 +27,19 @@ class BedRow(NamedTuple):
 
 
 def read_bed(path: Path) -> list[BedRow]:
-    """Comments, track lines and a header are skipped."""
+    """Comments and track lines are skipped. A header may name the columns, in any order."""
     lines: list[int] = []
     rows: list[list[str]] = []
     with ExitStack() as resources:
         table = read_table(open_stream(str(path), resources), find_heading=False)
+        columns = _BED_COLUMNS
         for line, text in table.rows:
-            cells = trim(text.split("\t", 4)[:4])
+            cells = text.split("\t")
+            if not rows and (named := named_columns(cells)):
+                # Whatever follows the end is a name only in BED's own order.
+                columns = _BED_COLUMNS if named == _BED_COLUMNS[:3] else named
+                continue
+            cells = trim([cells[at] for at in columns if at < len(cells)])
             if not cells or (not rows and _is_preamble(cells)):
                 continue
             if len(cells) < 3:
@@ -42,8 +51,8 @@ def read_bed(path: Path) -> list[BedRow]:
         raise InputError(f"{path} lists no intervals. Write chrom, start and end on each line.")
     chroms, *positions, names = zip(*rows, strict=True)
     starts, ends = (table.numbers.coordinates(c, lines.__getitem__).tolist() for c in positions)
-    named = (None if name == "." else name for name in names)
-    return list(map(BedRow, lines, chroms, starts, ends, named))
+    given = (None if name == "." else name for name in names)
+    return list(map(BedRow, lines, chroms, starts, ends, given))
 
 
 def _is_preamble(cells: list[str]) -> bool:

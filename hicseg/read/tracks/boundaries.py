@@ -1,11 +1,9 @@
 """Boundary positions from BED-like files, whether their rows are boundaries or domains."""
 
-import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable
-from contextlib import ExitStack
 from dataclasses import dataclass
-from decimal import Decimal
+from itertools import pairwise
 from pathlib import Path
 from statistics import median
 from typing import NoReturn
@@ -15,24 +13,16 @@ import numpy as np
 from hicseg.errors import InputError, UsageError
 from hicseg.model.arrays import IntArray
 from hicseg.model.phrases import count_of
-from hicseg.read.base.faults import reporting_damage
-from hicseg.read.base.stream import open_stream
-from hicseg.read.text.lines import encoding_of
+from hicseg.read.tracks.calls import TOPDOM_TAGS, Call, read_calls
 
 BED_KINDS = ("auto", "boundaries", "domains")
 
-_COLUMN_NAMES = (
-    {"chrom", "chr", "chromosome", "chrom1", "chr1", "seqnames"},
-    {"start", "chromstart", "start1", "x1"},
-    {"end", "chromend", "stop", "end1", "x2"},
-)
 _AXES = {"both", "row", "col"}
 _DOMAINS = ("domain", "row_domain", "col_domain")
 _FLAGS = {"true": True, "1": True, "false": False, "0": False, "": False}
-# R writes 100000 as 1e+05, and pandas as 100000.0.
-_NUMBER = re.compile(r"-?[0-9]+(\.[0-9]*)?([eE]\+?[0-9]{1,2})?")
-_LARGEST = 2**53
+_INSULATION = ("log2_insulation_score", "boundary_strength")
 _WIDEST_UNEVEN_BOUNDARY = 50_000
+_MOST_EVEN_DOMAINS = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,19 +37,6 @@ class BoundarySet:
     """The usual width of a boundary's row; 0 for domains."""
 
 
-@dataclass(frozen=True)
-class _Row:
-    line: int
-    chrom: str
-    start: int
-    end: int
-    fields: list[str]
-
-    @property
-    def name(self) -> str:
-        return self.fields[3] if len(self.fields) > 3 else ""
-
-
 def read_boundaries(path: Path, kind: str = "auto") -> BoundarySet:
     """Read a file of boundaries or of domains; `-` is standard input.
 
@@ -67,23 +44,36 @@ def read_boundaries(path: Path, kind: str = "auto") -> BoundarySet:
     """
     if kind not in BED_KINDS:
         raise UsageError(f"{kind!r} is no kind of BED file. Choose {', '.join(BED_KINDS)}.")
-    header, rows = _parse(path, _read_text(path))
+    header, rows = read_calls(path)
     flags = [name for name in header if name.startswith("is_boundary")]
     if "floor" in header:
         raise InputError(f"{path} holds the scores of all bins. Give the .boundaries.bed instead.")
     if not rows:
         return BoundarySet({}, "boundaries", f"{path}: no boundaries, as it has no rows.")
+    if not flags and any(name.startswith(_INSULATION) for name in header) and _tiles(rows):
+        raise InputError(
+            f"{path} is an insulation table with a row for each bin, but it has no is_boundary "
+            "column. Run `cooltools insulation` with --threshold, or keep the boundaries' rows."
+        )
 
     chroms = dict.fromkeys(row.chrom for row in rows)
     own = all(row.name in _AXES for row in rows)
     own_domains = all(row.name in _DOMAINS for row in rows)
     kept = _one_axis(rows) if own or own_domains else rows
-    why = "that was asked for"
-    if kind == "auto" and flags:
+    why, left_out = "that was asked for", "named col"
+    tags = _topdom_tags(header, rows)
+    if tags:
+        if kind == "auto":
+            kind, why = "domains", "its rows are tagged as TopDom tags them"
+        wanted = "domain" if kind == "domains" else "boundary"
+        kept = [row for row, tag in zip(rows, tags, strict=True) if tag == wanted]
+        left_out = f"not tagged {wanted}"
+    elif kind == "auto" and flags:
         kind, why = "boundaries", "it is an insulation table"
     elif kind == "auto" and (own or own_domains):
         kind, why = "boundaries" if own else "domains", "its rows are named as hicseg names those"
     elif kind == "auto":
+        _refuse_track(path, kept)
         kind, why = _infer_kind(kept) or _refuse_doubtful(path)
 
     if kind == "domains":
@@ -97,7 +87,7 @@ def read_boundaries(path: Path, kind: str = "auto") -> BoundarySet:
     else:
         points, how = _middles(kept), "the middle of each row"
     if len(kept) < len(rows):
-        how += f", leaving out the {len(rows) - len(kept)} named col"
+        how += f", leaving out the {len(rows) - len(kept)} {left_out}"
 
     found: dict[str, list[int]] = {chrom: [] for chrom in chroms}
     for chrom, position in points:
@@ -105,18 +95,52 @@ def read_boundaries(path: Path, kind: str = "auto") -> BoundarySet:
     positions = {chrom: np.unique(np.array(at, dtype=np.int64)) for chrom, at in found.items()}
     total = count_of(sum(map(len, positions.values())), "position")
     description = f"{path}: read as {kind}, because {why}; {total}: {how}."
-    width = int(median(row.end - row.start for row in kept)) if kind == "boundaries" else 0
+    width = int(median(row.end - row.start for row in kept)) if kept and kind != "domains" else 0
     return BoundarySet(positions, kind, description, width)
 
 
-def _middles(rows: Iterable[_Row]) -> list[tuple[str, int]]:
+def _middles(rows: Iterable[Call]) -> list[tuple[str, int]]:
     return [(row.chrom, (row.start + row.end) // 2) for row in rows]
 
 
-def _one_axis(rows: list[_Row]) -> list[_Row]:
+def _one_axis(rows: list[Call]) -> list[Call]:
     """One axis per chromosome, rows if possible: a mix would count most boundaries twice."""
     with_rows = {row.chrom for row in rows if not row.name.startswith("col")}
     return [row for row in rows if not row.name.startswith("col") or row.chrom not in with_rows]
+
+
+def _topdom_tags(header: list[str], rows: list[Call]) -> list[str] | None:
+    """Each row's tag, if some rows lie between the domains."""
+    column = header.index("tag") if "tag" in header else 3
+    tags = [row.fields[column].lower() if column < len(row.fields) else "" for row in rows]
+    mixed = "gap" in tags or {"domain", "boundary"} <= set(tags) or "tag" in header
+    return tags if mixed and set(tags) <= set(TOPDOM_TAGS) else None
+
+
+def _refuse_track(path: Path, rows: list[Call]) -> None:
+    """No caller finds so many domains of one width, but a track of scores has such rows."""
+    if len(rows) > _MOST_EVEN_DOMAINS and _are_even(rows) and _tiles(rows):
+        raise InputError(
+            f"{path} has a row for each bin, and no is_boundary column. Keep only the boundaries' "
+            "rows; or, if they are domains, say so with --a-kind, --b-kind or --overlay-kind."
+        )
+
+
+def _are_even(rows: Iterable[Call]) -> bool:
+    """Not all of them: the last bin of a chromosome is short."""
+    widths = [end - start for _, start, end in _intervals(rows)]
+    return Counter(widths).most_common(1)[0][1] >= max(2, 0.8 * len(widths))
+
+
+def _tiles(rows: Iterable[Call]) -> bool:
+    """Most rows begin where another ends."""
+    intervals = _intervals(rows)
+    joined = sum(a[0] == b[0] and b[1] - a[2] in (0, 1) for a, b in pairwise(intervals))
+    return joined > len(intervals) / 2
+
+
+def _intervals(rows: Iterable[Call]) -> list[tuple[str, int, int]]:
+    return sorted({(row.chrom, row.start, row.end) for row in rows})
 
 
 def _refuse_doubtful(path: Path) -> NoReturn:
@@ -126,21 +150,20 @@ def _refuse_doubtful(path: Path) -> NoReturn:
     )
 
 
-def _is_marked(path: Path, row: _Row, column: int) -> bool:
+def _is_marked(path: Path, row: Call, column: int) -> bool:
     flag = _FLAGS.get(row.fields[column].lower()) if column < len(row.fields) else None
     if flag is None:
         raise InputError(f"{path}, line {row.line}: column {column + 1} must be True or False.")
     return flag
 
 
-def _infer_kind(rows: list[_Row]) -> tuple[str, str] | None:
+def _infer_kind(rows: list[Call]) -> tuple[str, str] | None:
     """Domains fill much of the stretch they lie in; boundaries are narrow and far apart."""
-    intervals = sorted({(row.chrom, row.start, row.end) for row in rows})
+    intervals = _intervals(rows)
     widths = [end - start for _, start, end in intervals]
     if max(widths) <= 1:
         return "boundaries", "its rows are single positions"
-    # Not all of them: the last bin of a chromosome is short.
-    even = Counter(widths).most_common(1)[0][1] >= max(2, 0.8 * len(widths))
+    even = _are_even(rows)
     cover = _covered_share(intervals)
     if cover is None:
         if all(start == 0 for _, start, _ in intervals):
@@ -175,68 +198,3 @@ def _covered_share(intervals: list[tuple[str, int, int]]) -> float | None:
                 reached = max(reached, end)
             spanned += reached - spans[0][0]
     return covered / spanned if spanned else None
-
-
-def _read_text(path: Path) -> str:
-    with ExitStack() as resources:
-        # A caller that found nothing leaves an empty file.
-        stream = open_stream(str(path), resources, may_be_empty=True)
-        try:
-            with reporting_damage(stream.name):
-                data = stream.content.read()
-            return data.decode(encoding_of(stream))
-        except UnicodeDecodeError as error:
-            raise InputError(f"{path} is not UTF-8 text. Give a BED file.") from error
-
-
-def _parse(path: Path, text: str) -> tuple[list[str], list[_Row]]:
-    header: list[str] = []
-    columns = [0, 1, 2]
-    rows: list[_Row] = []
-    for number, line in enumerate(re.split(r"\r\n|\r|\n", text), start=1):
-        if not line.strip():
-            continue
-        fields = [field.strip().strip('"') for field in _split(line)]
-        has_numbers = any(_NUMBER.fullmatch(field) for field in fields[1:3])
-        if not has_numbers and not rows:
-            names = [field.lower() for field in _split(line.lstrip("# ").replace('"', ""))]
-            if named := _named_columns(names):
-                header, columns = names, named
-                continue
-        if line.lstrip().startswith("#"):
-            continue
-        if not has_numbers and line.split()[0] in ("track", "browser"):
-            continue
-        rows.append(_parse_row(path, number, fields, columns))
-    return header, rows
-
-
-def _split(line: str) -> list[str]:
-    return line.split("\t") if line.count("\t") >= 2 else line.split()
-
-
-def _named_columns(names: list[str]) -> list[int] | None:
-    found = [[i for i, name in enumerate(names) if name.strip() in set_] for set_ in _COLUMN_NAMES]
-    return [places[0] for places in found] if all(found) else None
-
-
-def _parse_row(path: Path, number: int, fields: list[str], columns: list[int]) -> _Row:
-    where = f"{path}, line {number}"
-    if len(fields) <= max(columns) or not fields[columns[0]]:
-        raise InputError(f"{where}: expected chrom, start and end, separated by tabs or spaces.")
-    chrom, start_text, end_text = (fields[column] for column in columns)
-    start, end = _parse_position(where, start_text), _parse_position(where, end_text)
-    if end < start:
-        raise InputError(f"{where}: the end {end} lies before the start {start}. Swap them.")
-    return _Row(number, chrom, start, end, fields)
-
-
-def _parse_position(where: str, text: str) -> int:
-    if _NUMBER.fullmatch(text):
-        value = Decimal(text)
-        if 0 <= value < _LARGEST and value == int(value):
-            return int(value)
-    raise InputError(
-        f"{where}: {text[:40]!r} is not a position in bp. The first columns must be chrom, start "
-        "and end, unless a header gives those names."
-    )

@@ -1,0 +1,90 @@
+"""Which cooler of an HDF5 file to read: a resolution, a cell or a sample."""
+
+import logging
+from collections.abc import Iterator
+
+import h5py
+
+from hicseg.errors import InputError, UsageError
+from hicseg.model.phrases import list_some
+from hicseg.read.base.choices import choose_resolution
+from hicseg.read.base.options import ChoiceNeeded
+from hicseg.read.formats.hdf5 import attribute
+
+_log = logging.getLogger(__name__)
+_DEEPEST_GROUP = 3
+
+
+def choose_cooler(
+    file: h5py.File, group: str | None, name: str, resolution: int | None
+) -> h5py.Group:
+    root = "/".join(["", *filter(None, (group or "").split("/"))])
+    if root and file.get(root) is None and file.get(f"/cells{root}") is not None:
+        root = f"/cells{root}"
+    coolers, broken = _find_coolers(file, root)
+    if not coolers and not broken:
+        offered, broken = _find_coolers(file, "")
+        broken = {path: target for path, target in broken.items() if path == root}
+        if offered and not broken:
+            raise UsageError(
+                f"{name} has no cooler at {group!r}. After '::' put one of: "
+                f"{list_some(list(offered))}."
+            )
+    sizes = {path: bin_size(cooler) for path, cooler in coolers.items()}
+    for path, target in broken.items():
+        problem = f"{name}::{path} is a link to {target}, which cannot be opened."
+        if resolution is None or resolution not in sizes.values():
+            raise InputError(f"{problem} Put that file back, or name another group after '::'.")
+        _log.warning("%s", problem)
+    if not coolers:
+        raise InputError(
+            f"{name} is an HDF5 file, but neither a cooler nor a HiCExplorer matrix. "
+            "Convert it to .cool."
+        )
+    by_size = {size: path for path, size in sizes.items() if size}
+    if len(coolers) > 1 and len(by_size) == len(coolers):
+        return coolers[by_size[choose_resolution(by_size, resolution, name)]]
+    paths = [path for path, size in sizes.items() if size == resolution] if resolution else []
+    paths = paths or list(coolers)
+    if len(paths) > 1:
+        kind = "cells" if paths[0].startswith("/cells/") else "coolers"
+        raise ChoiceNeeded(
+            f"{name} holds {len(paths):,} {kind}. Name one, as in '{name}::{paths[0]}'. "
+            "`hicseg info` lists them all.",
+            kind,
+            {path: (f"{name}::{path}", None) for path in paths},
+        )
+    return coolers[paths[0]]
+
+
+def bin_size(cooler: h5py.Group) -> int | None:
+    size = (attribute(cooler, "bin-size") or "").removesuffix(".0")
+    return int(size) if size.isdecimal() else None
+
+
+def _find_coolers(file: h5py.File, root: str) -> tuple[dict[str, h5py.Group], dict[str, str]]:
+    """The coolers, and the files that broken links point to, by their paths in `file`."""
+    paths: dict[h5py.Group, str] = {}
+    broken = {}
+    for path, found in _walk(file.get(root or "/"), root, _DEEPEST_GROUP):
+        if isinstance(found, h5py.ExternalLink):
+            broken[path] = found.filename
+        else:
+            paths.setdefault(found, path or "/")  # Two names for one cooler are no choice.
+    return {path: cooler for cooler, path in paths.items()}, broken
+
+
+def _walk(
+    node: object, path: str, depth: int
+) -> Iterator[tuple[str, h5py.Group | h5py.ExternalLink]]:
+    """The path is carried along, since a linked group's own name is that in the other file."""
+    if not isinstance(node, h5py.Group):
+        return
+    if "pixels" in node and "bins" in node:
+        yield path, node
+        return
+    for key in node if depth else ():
+        child, link = node.get(key), node.get(key, getlink=True)
+        if child is None and isinstance(link, h5py.ExternalLink):
+            yield f"{path}/{key}", link
+        yield from _walk(child, f"{path}/{key}", depth - 1)
