@@ -131,6 +131,26 @@ def test_read_pairs(write_text, load, chrom, layout):
         load(write_text(lines))
 
 
+def test_what_a_spreadsheet_adds_to_a_list(write_text, load, counts):
+    rows = [(1000 * i, 1000 * j, counts[i, j], counts[i, j] / 4) for i, j in PAIRS]
+    header = ["chrom1", "start1", "chrom2", "start2", "count", "balanced"]
+    rows = [["chr1", x, "chr1", y, *values] for x, y, *values in rows]
+    for content in ([[*row, ""] for row in [header, *rows]], [header, ["", "(bp)"] * 3, *rows]):
+        assert_array_equal(load(write_text(content))[2], counts / 4)
+    with pytest.raises(InputError, match="row of totals"):
+        load(write_text([header, *rows, ["Total", 9000, "", 9000, 5, 5]]))
+
+
+def test_points_that_group_counts(write_text, load, counts):
+    counts *= 40
+    with pytest.raises(InputError, match="fraction or a number of thousands"):
+        load(write_text([[f"{n:,.0f}".replace(",", ".") for n in row] for row in counts]))
+    fractions = counts / 1000 + 1
+    assert np.allclose(
+        load(write_text([[f"{n:.3f}" for n in row] for row in fractions]))[2], fractions
+    )
+
+
 @pytest.mark.parametrize("bad_bins", [0, 6])
 @pytest.mark.parametrize("joined", [True, False])
 def test_dump_with_a_balanced_column(write_text, load, counts, bin_frame, bad_bins, joined):

@@ -14,6 +14,11 @@ def is_usable_name(name: str) -> bool:
     return bool(name.strip()) and not _UNWRITABLE.search(name)
 
 
+def is_totals_label(name: str) -> bool:
+    """What a spreadsheet calls the row of sums below a table."""
+    return name.lower() in ("total", "totals", "grand total", "sum")
+
+
 def known_assembly(name: str | None) -> str | None:
     """None for the placeholders that writers use."""
     name = (name or "").strip()

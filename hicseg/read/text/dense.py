@@ -9,6 +9,7 @@ from hicseg.errors import InputError, UsageError
 from hicseg.model.arrays import Pixels
 from hicseg.read.bare import UNNAMED, bare_source
 from hicseg.read.base.bintable import BinTable
+from hicseg.read.base.names import is_totals_label
 from hicseg.read.base.options import ReadOptions
 from hicseg.read.base.stored import Storage, StoredSource, announce_mirroring, find_storage, select
 from hicseg.read.text.frame import Frame
@@ -20,7 +21,6 @@ from hicseg.read.text.spool import CellSpool
 from hicseg.read.text.table import Table
 
 _log = logging.getLogger(__name__)
-_TOTALS = ("total", "totals", "grand total", "sum", "all")
 
 
 def read_dense(table: Table, options: ReadOptions, resources: ExitStack) -> StoredSource:
@@ -52,7 +52,9 @@ def read_dense(table: Table, options: ReadOptions, resources: ExitStack) -> Stor
 
 def _refuse_totals(grid: Grid, frame: Frame) -> None:
     last = frame.rows[-1]
-    if frame.labels and grid.leads[last][0].lower() in _TOTALS:
+    label = grid.leads[last][0]
+    # pandas calls its margins "All".
+    if frame.labels and (is_totals_label(label) or label.lower() == "all"):
         raise InputError(
             f"{grid.name}, line {grid.lines[last]}: a row of totals is not a bin. "
             "Delete it, and any column of totals."

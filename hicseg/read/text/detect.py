@@ -75,9 +75,9 @@ def read_text(stream: Stream, options: ReadOptions, resources: ExitStack) -> Sto
         raise _unbinned(table.name)
     if width is None or columns is None:
         return read_dense(table, options, resources)
+    names = _column_names(table, width)
     if len(columns) > 3 and table.first_width == width + 1:
         width += 1  # `cooler dump --balanced` leaves its last column empty for bad bins.
-    names = _column_names(table, width)
     if "balanced" in names and options.weight_name != "":
         columns = [*columns[:-1], names.index("balanced")]
         _log.warning(

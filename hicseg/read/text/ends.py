@@ -29,7 +29,9 @@ def position_columns(rows: Rows, first: int, claimed: bool) -> list[int] | None:
         if size > width:
             continue
         chrom1, at1, chrom2, at2, _ = columns = [first + shift for shift in _LAYOUTS[size]]
-        if not are_coordinates(rows, at1, at2) or not _are_chroms(rows, chrom1, chrom2):
+        # Told the format, a single chromosome column may hold anything.
+        sure = claimed and size == 4
+        if not (are_coordinates(rows, at1, at2) and (sure or _are_chroms(rows, chrom1, chrom2))):
             continue
         long = len(rows) > width + 2
         named = all(is_text(row[chrom1]) for row in rows)
@@ -56,8 +58,8 @@ def has_unbinned_ends(rows: Rows) -> bool:
     ends = [
         column
         for column in range(min(width - 1, _LAST_END_COLUMN))
-        if (has_words or all(is_text(row[column]) for row in rows))
-        and are_coordinates(rows, column + 1)
+        if (has_words and _repeats(rows, column)) or all(is_text(row[column]) for row in rows)
+        if are_coordinates(rows, column + 1)
         and 0 < _step(rows, column + 1) < FINEST_STEP
         and np.nanmax(_coordinates(rows, column + 1)) > FINEST_STEP
     ]
@@ -66,6 +68,10 @@ def has_unbinned_ends(rows: Rows) -> bool:
 
 def _coordinates(rows: Rows, *columns: int) -> FloatArray:
     return as_coordinates([row[column] for column in columns for row in rows])
+
+
+def _repeats(rows: Rows, column: int) -> bool:
+    return 3 * len({row[column] for row in rows}) <= len(rows)
 
 
 def _are_chroms(rows: Rows, first: int, second: int) -> bool:

@@ -4,8 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from hicseg.errors import InputError
 from hicseg.model.arrays import IntArray
 from hicseg.read.base.bintable import check_bin_count
+from hicseg.read.base.names import is_totals_label
 from hicseg.read.base.stored import select
 from hicseg.read.text.records import Block, read_blocks
 from hicseg.read.text.spool import CellSpool
@@ -28,6 +30,8 @@ class NamedPixels:
             row_chroms.update(dict.fromkeys(block.names(columns[0])[1]))
             spool.add(*select((rows, cols, values), values != 0))
 
+        if any(map(is_totals_label, row_chroms)):
+            raise InputError(f"{table.name} has a row of totals, which is no pixel. Delete it.")
         chroms = dict.fromkeys([*row_chroms, *(chrom for chrom, _, _ in ids)])
         rank = {chrom: number for number, chrom in enumerate(chroms)}
         intervals = sorted(ids, key=lambda interval: (rank[interval[0]], interval[1:]))

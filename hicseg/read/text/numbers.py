@@ -17,6 +17,7 @@ _GROUPED_FRACTION = re.compile(r"(?<![\d.,])\d{1,3}([.,])\d{3}(\1\d{3})*(?!\1)[.
 _ZERO = re.compile(r"\t0([.,]0+)?([eE]\+0+)?\t")
 _LONG_ROW = 1024
 _LONGEST_NUMBER = 400
+_FEWEST_GROUPED, _MOST_GROUPED = 5, 1000
 
 
 def is_text(cell: str) -> bool:
@@ -47,6 +48,33 @@ def _as_coordinate(cell: str) -> float:
         return np.nan
 
 
+class _PointsAsThousands:
+    """Counts such as 847 and 4.074: whole numbers beside points that could all group digits."""
+
+    def __init__(self) -> None:
+        self._first: tuple[int, str] | None = None
+        self._grouped = self._whole = 0
+        self._is_decimal = False
+
+    def note(self, cells: Sequence[str], line_of: Callable[[int], int]) -> None:
+        for at, cell in enumerate(cells):
+            if self._is_decimal or self._grouped > _MOST_GROUPED:
+                return
+            cell = cell.strip()
+            if _GROUPED["."].fullmatch(cell):
+                self._grouped += 1
+                self._first = self._first or (line_of(at), cell)
+            elif "." in cell:
+                self._is_decimal = True
+            elif cell.isdecimal() and cell.strip("0"):
+                self._whole += 1
+
+    def suspect(self) -> tuple[int, str] | None:
+        """The line and text of the first such cell."""
+        evident = min(self._grouped, self._whole) >= _FEWEST_GROUPED
+        return self._first if evident and not self._is_decimal else None
+
+
 class NumberParser:
     """Parses one file's values, and remembers what they show about its decimal mark."""
 
@@ -57,6 +85,7 @@ class NumberParser:
         self._doubt: tuple[int, str] | None = None
         self._proven = False
         self._marks: dict[str, int] = {}
+        self._points = _PointsAsThousands()
 
     @property
     def saw_decimal_mark(self) -> bool:
@@ -117,6 +146,8 @@ class NumberParser:
             )
         if self._doubt and not self._proven:
             raise self._ambiguous(*self._doubt)
+        if suspect := self._points.suspect():
+            raise self._ambiguous(*suspect)
 
     def _ambiguous(self, line: int, cell: str) -> InputError:
         return InputError(
@@ -128,6 +159,8 @@ class NumberParser:
         for mark in ".,":
             if mark not in self._marks and mark in text:
                 self._marks[mark] = line_of(text.count("\t", 0, text.index(mark)))
+        if "." in text:
+            self._points.note(cells, line_of)
         if self._proven or self._doubted not in text:
             return
         for at, cell in enumerate(cells):

@@ -18,6 +18,7 @@ _SAMPLE_LINES = 100
 _SAMPLE_CHARACTERS = 1 << 24
 _SNIFFED_CHARACTERS = 600
 _SNIFFED_CELLS = 40
+_UNIT = re.compile(r"-+|bp|\(.*\)|\[.*\]")
 _SINGLE_QUOTED = re.compile(r"(?<![^\t]) *'([^'\t]*)' *(?![^\t])")
 
 
@@ -25,7 +26,7 @@ _SINGLE_QUOTED = re.compile(r"(?<![^\t]) *'([^'\t]*)' *(?![^\t])")
 class Table:
     name: str
     heading: list[str]
-    """The last line of words above the numbers, be it a header or a title; may be empty."""
+    """The last line of words above the numbers, a header or a title but not units; or empty."""
     sample: list[list[str]]
     """The leading cells of the first rows."""
     first_width: int
@@ -52,7 +53,8 @@ def read_table(stream: Stream, *, find_heading: bool = True) -> Table:
             f"{name} has no rows of numbers (line {head[0][0]} begins {head[0][1][:40]!r}). "
             "Check that it is a contact matrix."
         )
-    heading = trim(head[top - 1][1].split("\t")) if top else []
+    above = [trim(row.split("\t")) for _, row in head[:top]]
+    heading = next((row for row in reversed(above) if not _is_units(row)), [])
     first_width = head[top][1].count("\t") + 1
     numbers = NumberParser(name, separator)
     return Table(name, heading, sample[top:], first_width, chain(head[top:], rows), numbers)
@@ -142,6 +144,10 @@ def _count_heading_rows(sample: Sequence[Sequence[str]]) -> int:
         elif cells:
             break
     return top
+
+
+def _is_units(row: Sequence[str]) -> bool:
+    return any(row) and all(_UNIT.fullmatch(cell) for cell in row if cell)
 
 
 def _label_columns(row: Sequence[str]) -> list[int]:

@@ -65,9 +65,9 @@ def read_boundaries(path: Path, kind: str = "auto") -> BoundarySet:
     if tags:
         if kind == "auto":
             kind, why = "domains", "its rows are tagged as TopDom tags them"
-        wanted = "domain" if kind == "domains" else "boundary"
-        kept = [row for row, tag in zip(rows, tags, strict=True) if tag == wanted]
-        left_out = f"not tagged {wanted}"
+        others = ("gap", "boundary" if kind == "domains" else "domain")
+        kept = [row for row, tag in zip(rows, tags, strict=True) if tag not in others]
+        left_out = f"tagged {' or '.join(others)}"
     elif kind == "auto" and flags:
         kind, why = "boundaries", "it is an insulation table"
     elif kind == "auto" and (own or own_domains):
@@ -113,8 +113,8 @@ def _topdom_tags(header: list[str], rows: list[Call]) -> list[str] | None:
     """Each row's tag, if some rows lie between the domains."""
     column = header.index("tag") if "tag" in header else 3
     tags = [row.fields[column].lower() if column < len(row.fields) else "" for row in rows]
-    mixed = "gap" in tags or {"domain", "boundary"} <= set(tags) or "tag" in header
-    return tags if mixed and set(tags) <= set(TOPDOM_TAGS) else None
+    mixed = {"domain", "boundary"} <= set(tags) or "tag" in header
+    return tags if "gap" in tags or (mixed and set(tags) <= set(TOPDOM_TAGS)) else None
 
 
 def _refuse_track(path: Path, rows: list[Call]) -> None:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from hicseg.errors import InputError
 from hicseg.read.base.faults import reporting_damage
+from hicseg.read.base.names import is_totals_label
 from hicseg.read.base.stream import open_stream
 from hicseg.read.text.lines import encoding_of
 from hicseg.read.tracks.columns import named_columns
@@ -108,6 +109,8 @@ def _parse_row(path: Path, number: int, fields: list[str], columns: list[int]) -
     if len(fields) <= max(columns) or not fields[columns[0]]:
         raise InputError(f"{where}: expected chrom, start and end, separated by tabs or spaces.")
     chrom, start_text, end_text = (fields[column] for column in columns)
+    if is_totals_label(chrom):
+        raise InputError(f"{where}: a row of totals is no boundary or domain. Delete it.")
     start, end = _parse_position(where, start_text), _parse_position(where, end_text)
     if end < start:
         raise InputError(f"{where}: the end {end} lies before the start {start}. Swap them.")
