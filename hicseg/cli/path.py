@@ -8,7 +8,7 @@ from typing import Annotated
 from hicseg.cli import options as opt
 from hicseg.cli.options import option
 from hicseg.cli.reading import Reading, Where
-from hicseg.cli.terminal import emit, set_verbosity
+from hicseg.cli.terminal import set_verbosity
 from hicseg.method.gaps import take_kept
 from hicseg.method.lars import lars_path
 from hicseg.model.arrays import cells
@@ -48,19 +48,13 @@ def command(
     set_verbosity(quiet)
     check_count(kmax, "--kmax")
     check_count(max_active, "--max-active")
-    to_file = str(output) != "-"
-    if to_file:
-        check_targets([output], opt.input_files(location, how.bins, where.view))
+    check_targets([output], opt.input_files(location, how.bins, where.view))
     with open_source(location, how.options()) as source:
         regions = where.choose(source)
         for each in regions:
             check_memory(describe_size(each), 3 * bytes_to_read(each.shape, None))
-        lines = _lines(source, regions, kmax, max_active)
-        if to_file:
-            with Staging() as staging:
-                staging.text(output, lines)
-        else:
-            emit(lines)
+        with Staging() as staging:
+            staging.text(output, _lines(source, regions, kmax, max_active))
 
 
 def _lines(

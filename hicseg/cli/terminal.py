@@ -1,23 +1,15 @@
 """What the user sees: results on stdout, and notices and progress on stderr."""
 
 import logging
-import os
 import re
-import signal
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 
-from hicseg.errors import OutputError
+from hicseg.write.signals import Stopped as Stopped
+from hicseg.write.streams import STDOUT, encoded, pour
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
-
-
-class Stopped(BaseException):
-    """A signal ends the run; `finally` blocks clean up on the way out."""
-
-    def __init__(self, number: int) -> None:
-        self.signal = number
 
 
 def printable(text: str) -> str:
@@ -31,18 +23,8 @@ def say(message: str) -> None:
 
 
 def emit(lines: Iterable[str]) -> None:
-    """Write a result to stdout, in UTF-8 whatever the locale."""
-    try:
-        sys.stdout.buffer.writelines(line.encode(errors="surrogateescape") for line in lines)
-        sys.stdout.buffer.flush()
-    except OSError as error:
-        # Python would otherwise flush again at exit, and complain.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        if isinstance(error, BrokenPipeError):
-            raise Stopped(signal.SIGPIPE) from error
-        raise OutputError(
-            f"Cannot write to stdout: {error.strerror}. Send it elsewhere."
-        ) from error
+    """Write a result to stdout."""
+    pour(STDOUT, encoded(lines))
 
 
 class _Notices(logging.Handler):

@@ -6,8 +6,10 @@ from pathlib import Path
 from typing import Annotated
 
 from hicseg.cli.options import option
+from hicseg.errors import UsageError
 from hicseg.read import input_stem
 from hicseg.write.outputs import Outputs
+from hicseg.write.streams import descriptor_of
 
 Prefix = Annotated[
     str | None,
@@ -25,7 +27,7 @@ MatrixFile = Annotated[
         "Output",
         "--matrix",
         metavar="FILE",
-        help="Block means on the input's bins: .cool, .tsv, .tsv.gz, .npy or .bedpe.",
+        help="Block means on the input's bins: .cool, .mcool, .tsv, .npy or .bedpe.",
     ),
 ]
 PlotFile = Annotated[
@@ -35,7 +37,13 @@ PlotFile = Annotated[
     ),
 ]
 BedGraph = Annotated[
-    Path | None, option("Output", "--bedgraph", metavar="FILE", help="The scores, for a browser.")
+    Path | None,
+    option(
+        "Output",
+        "--bedgraph",
+        metavar="FILE",
+        help="The scores, for a browser; .bw gives a bigWig.",
+    ),
 ]
 
 
@@ -52,8 +60,14 @@ class Writing:
 
 def output_prefix(prefix: str | None, location: str) -> str | None:
     """None means stdout. A name that ends in a slash is a folder to put the default in."""
-    if prefix == "-":
-        return None
     if not prefix or prefix.endswith(os.sep) or prefix in (".", ".."):
         return str(Path(prefix or "") / input_stem(location))
+    descriptor = descriptor_of(Path(prefix))
+    if descriptor == 1:
+        return None
+    if descriptor is not None or Path(prefix).is_char_device():
+        raise UsageError(
+            f"-o takes the start of several file names, which {prefix} cannot be. "
+            f"For the boundaries alone, use -o - > {prefix}."
+        )
     return prefix

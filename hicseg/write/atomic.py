@@ -1,113 +1,117 @@
-"""Files that appear whole and together, or not at all."""
+"""Files that appear whole and together, or not at all. Streams are written after them."""
 
-import errno
 import os
-import secrets
-import shutil
-import signal
-import threading
+import stat
+import tempfile
+import zlib
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from hicseg.errors import OutputError, UsageError
+from hicseg.write.signals import signals_deferred
+from hicseg.write.streams import encoded, is_stream, pour
+from hicseg.write.targets import check_targets, explained, real_path, temporary_name
 
-_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+__all__ = ["Staging", "check_targets", "gzipped"]
 
-
-def check_targets(targets: Iterable[Path], inputs: Iterable[Path], needed: int = 0) -> None:
-    """Refuse, before the long work, outputs that could not be written or would destroy a file."""
-    protected = [path for path in inputs if path.exists()]
-    seen: set[Path] = set()
-    for target in targets:
-        real = target.resolve()
-        if real in seen:
-            raise UsageError(f"Two outputs would both be {target}. Give one another name.")
-        seen.add(real)
-        if not real.parent.is_dir():
-            raise OutputError(f"The folder {target.parent} does not exist. Create it first.")
-        with _explained(target):
-            if any(real.exists() and real.samefile(path) for path in protected):
-                raise UsageError(f"The output {target} would replace an input. Rename the output.")
-            if real.exists() and not real.is_file():
-                raise OutputError(f"{target} is not a regular file. Choose another output name.")
-            probe = _temporary_name(real)
-            try:
-                probe.write_bytes(b"\0" * 4096)
-            finally:
-                probe.unlink(missing_ok=True)
-            if shutil.disk_usage(real.parent).free < needed:
-                raise OSError(errno.ENOSPC, f"about {needed / 1e9:.2g} GB are needed")
+_GZIP_FRAME = 16 + zlib.MAX_WBITS
+_COPY_BYTES = 1 << 20
 
 
 class Staging:
-    """Writes under temporary names, and renames them all when its block ends without a fault."""
+    """Writes under temporary names, and renames them all when its block ends without a fault.
+
+    Streams come last, so that a failed run prints nothing and `| head` costs no file.
+    """
 
     def __init__(self) -> None:
         self.targets: list[Path] = []
         self._moves: list[tuple[Path, Path]] = []
+        self._streams: list[tuple[Path, Iterable[bytes]]] = []
+        self._leftovers = ExitStack()
+
+    def text(self, target: Path, pieces: Iterable[str]) -> None:
+        """As `data`, in UTF-8."""
+        self.data(target, encoded(pieces))
+
+    def data(self, target: Path, chunks: Iterable[bytes]) -> None:
+        """To a file or stream, compressed if its name ends in .gz.
+
+        For a stream, `chunks` is only drawn from when the block ends.
+        """
+        if target.name.lower().endswith(".gz"):
+            chunks = gzipped(chunks)
+        if is_stream(target):
+            self.targets.append(target)
+            self._streams.append((target, chunks))
+        else:
+            with self.path(target) as path, path.open("wb") as out:
+                out.writelines(chunks)
 
     @contextmanager
     def path(self, target: Path) -> Iterator[Path]:
-        """Where to write `target`; the name ends as the target's does."""
-        real = target.resolve()
-        temporary = _temporary_name(real.with_name(target.name))
+        """A regular file for a library to write `target` in; its name ends as the target's does."""
         self.targets.append(target)
-        self._moves.append((temporary, real))
-        with _explained(target):
+        with explained(target):
+            if is_stream(target):
+                folder = self._leftovers.enter_context(tempfile.TemporaryDirectory("", "hicseg-"))
+                temporary = temporary_name(Path(folder) / target.name)
+                yield temporary
+                self._streams.append((target, _content(temporary)))
+                return
+            real = real_path(target)
+            temporary = temporary_name(real.with_name(target.name))
+            self._leftovers.callback(_discard, temporary)
+            self._moves.append((temporary, real))
+            replaced = real.stat() if real.exists() else None
+            if replaced:
+                temporary.touch(0o600)
             yield temporary
             with temporary.open("rb") as written:
                 os.fsync(written.fileno())
-
-    def text(self, target: Path, pieces: Iterable[str]) -> None:
-        with self.path(target) as path, path.open("w", encoding="utf-8", newline="\n") as out:
-            out.writelines(pieces)
+            if replaced:
+                _inherit(temporary, replaced)
 
     def __enter__(self) -> "Staging":
         return self
 
     def __exit__(self, fault: type[BaseException] | None, *details: object) -> None:
-        with _signals_deferred():
-            try:
-                for temporary, target in self._moves if fault is None else ():
-                    with _explained(target):
-                        temporary.replace(target)
-            finally:
-                for temporary, _ in self._moves:
-                    with suppress(OSError):
-                        temporary.unlink()
+        try:
+            if fault is None:
+                # A signal between two renames would leave outputs of two different runs.
+                with signals_deferred():
+                    for temporary, target in self._moves:
+                        with explained(target):
+                            temporary.replace(target)
+                for target, chunks in self._streams:
+                    pour(target, chunks)
+        finally:
+            with signals_deferred():
+                self._leftovers.close()
 
 
-def _temporary_name(target: Path) -> Path:
-    return target.with_name(f".hicseg-{secrets.token_hex(6)}{target.suffix[:10]}")
+def gzipped(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    """Without a name or time, so that equal content gives equal bytes."""
+    packer = zlib.compressobj(3, wbits=_GZIP_FRAME)
+    yield from filter(None, map(packer.compress, chunks))
+    yield packer.flush()
 
 
-@contextmanager
-def _explained(target: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        remedy = "Free some space" if error.errno in _FULL else "Check the folder"
-        raise OutputError(
-            f"Cannot write {target}: {error.strerror or error}. {remedy}, or write elsewhere."
-        ) from error
+def _inherit(path: Path, replaced: os.stat_result) -> None:
+    """The owner, group and mode, as far as the user and the file system allow."""
+    for owner, group in ((-1, replaced.st_gid), (replaced.st_uid, -1)):
+        with suppress(OSError):
+            os.chown(path, owner, group)
+    with suppress(OSError):
+        path.chmod(stat.S_IMODE(replaced.st_mode))
 
 
-@contextmanager
-def _signals_deferred() -> Iterator[None]:
-    """A signal between two renames would leave outputs of two different runs."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    caught: list[int] = []
-    previous = {
-        number: signal.signal(number, lambda number, _: caught.append(number))
-        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
-    }
-    try:
-        yield
-    finally:
-        for number, handler in previous.items():
-            signal.signal(number, handler)
-        for received in caught[:1]:
-            signal.raise_signal(received)
+def _content(path: Path) -> Iterator[bytes]:
+    with path.open("rb") as file:
+        while chunk := file.read(_COPY_BYTES):
+            yield chunk
+
+
+def _discard(path: Path) -> None:
+    with suppress(OSError):
+        path.unlink()

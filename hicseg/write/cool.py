@@ -4,14 +4,25 @@ This writes the schema directly because `cooler.create_cooler` wraps coordinates
 two or three segments for fixed-width bins and then misplaces queries, and is slow to import.
 """
 
-import io
-from collections.abc import Iterable, Mapping, Sequence
+import logging
+from collections import deque
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
+from typing import Any
+from urllib.parse import quote
 
 import numpy as np
 
 from hicseg._version import __version__
 from hicseg.model.arrays import IntArray, Pixels
+from hicseg.write.hdf5 import CHUNK, Hdf5Output, append, create_column, pack
+
+logger = logging.getLogger(__name__)
+
+_BATCH = 4 * CHUNK
+# One thread cannot make pixels for more, and each holds two batches.
+_MOST_THREADS = 8
 
 
 def write_cool(
@@ -21,58 +32,128 @@ def write_cool(
     *,
     symmetric: bool,
     count_type: str = "float64",
+    assembly: str | None = None,
+    threads: int = 1,
 ) -> None:
     """`edges` holds each chromosome's bin edges from 0 to its length. Pixels come in order."""
-    import h5py
-
     sizes = [len(chrom_edges) - 1 for chrom_edges in edges.values()]
-    lengths = np.array([chrom_edges[-1] for chrom_edges in edges.values()])
-    position_type = np.int32 if lengths.max() < 2**31 else np.int64
     per_row = np.zeros(sum(sizes), dtype=np.int64)
     total = 0.0
-    # HDF5 crashes when a write fails, so the compressed file is put together in memory.
-    image = io.BytesIO()
-    with h5py.File(image, "w") as file:
-        file["chroms/name"] = np.array([chrom.encode() for chrom in edges])
-        file["chroms/length"] = lengths.astype(position_type)
-        file["bins/chrom"] = np.repeat(np.arange(len(sizes), dtype=np.int32), sizes)
-        file["bins/chrom"].attrs["enum_path"] = "/chroms/name"
-        file["bins/start"] = np.concatenate([e[:-1] for e in edges.values()]).astype(position_type)
-        file["bins/end"] = np.concatenate([e[1:] for e in edges.values()]).astype(position_type)
-        columns = [
-            file.create_dataset(
-                f"pixels/{name}", (0,), dtype, maxshape=(None,), chunks=(16384,),
-                compression="gzip", compression_opts=1, shuffle=True,
+    types = {"bin1_id": "int64", "bin2_id": "int64", "count": count_type}
+    with Hdf5Output(path) as output:
+        with output.editing() as file:
+            _write_bins(file, edges, sizes)
+            columns = [create_column(file, f"pixels/{name}", kind) for name, kind in types.items()]
+        for (rows, _, values), packed in _packed(pixels, list(types.values()), threads):
+            per_row[rows[0] : rows[-1] + 1] += np.diff(
+                np.searchsorted(rows, np.arange(rows[0], rows[-1] + 2))
             )
-            for name, dtype in (("bin1_id", "int64"), ("bin2_id", "int64"), ("count", count_type))
-        ]  # fmt: skip
-        for chunk in pixels:
-            written = len(columns[0])
-            for column, values in zip(columns, chunk, strict=True):
-                column.resize((written + len(values),))
-                column[written:] = values
-            np.add.at(per_row, chunk[0], 1)
-            total += chunk[2].sum()
-        file["indexes/chrom_offset"] = np.r_[0, np.cumsum(sizes)]
-        file["indexes/bin1_offset"] = np.r_[0, np.cumsum(per_row)]
+            total += values.sum()
+            with output.editing():
+                for column, chunks in zip(columns, packed, strict=True):
+                    append(column, len(rows), chunks)
         width = _fixed_width(list(edges.values()))
-        file.attrs.update(
-            {
-                "format": "HDF5::Cooler",
-                "format-version": 3,
-                "generated-by": f"hicseg-{__version__}",
-                "genome-assembly": "unknown",
-                "metadata": "{}",
-                "storage-mode": "symmetric-upper" if symmetric else "square",
-                "bin-type": "fixed" if width else "variable",
-                "bin-size": width or "null",
-                "nchroms": len(sizes),
-                "nbins": len(per_row),
-                "nnz": per_row.sum(),
-                "sum": total,
-            }
+        with output.editing() as file:
+            file["indexes/chrom_offset"] = np.r_[0, np.cumsum(sizes)]
+            file["indexes/bin1_offset"] = np.r_[0, np.cumsum(per_row)]
+            file.attrs.update(
+                {
+                    "format": "HDF5::Cooler",
+                    "format-version": 3,
+                    "generated-by": f"hicseg-{__version__}",
+                    "genome-assembly": assembly or "unknown",
+                    "metadata": "{}",
+                    "storage-mode": "symmetric-upper" if symmetric else "square",
+                    "bin-type": "fixed" if width else "variable",
+                    "bin-size": width or "null",
+                    "nchroms": len(sizes),
+                    "nbins": len(per_row),
+                    "nnz": per_row.sum(),
+                    "sum": total,
+                }
+            )
+
+
+def stored_bytes(pixels: Iterable[Pixels]) -> int:
+    """What these pixels would take in a file."""
+    batches = _packed(pixels, ["int64", "int64", "float64"], threads=1)
+    return sum(len(chunk) for _, packed in batches for chunks in packed for chunk in chunks)
+
+
+def _write_bins(file: Any, edges: Mapping[str, IntArray], sizes: Sequence[int]) -> None:
+    lengths = np.array([chrom_edges[-1] for chrom_edges in edges.values()])
+    position_type = np.int32 if lengths.max() < 2**31 else np.int64
+    file["chroms/name"] = np.array(_ascii_names(list(edges)), dtype=np.bytes_)
+    file["chroms/length"] = lengths.astype(position_type)
+    file["bins/chrom"] = np.repeat(np.arange(len(sizes), dtype=np.int32), sizes)
+    file["bins/chrom"].attrs["enum_path"] = "/chroms/name"
+    file["bins/start"] = np.concatenate([e[:-1] for e in edges.values()]).astype(position_type)
+    file["bins/end"] = np.concatenate([e[1:] for e in edges.values()]).astype(position_type)
+
+
+def _ascii_names(chroms: Sequence[str]) -> list[str]:
+    """cooler cannot open a file with any other name."""
+    names = {chrom: chrom for chrom in chroms}
+    taken = set(chroms)
+    foreign = [chrom for chrom in chroms if not chrom.isascii()]
+    for chrom in foreign:
+        name = quote(chrom, errors="surrogateescape")
+        while name in taken:
+            name += "_"
+        names[chrom] = name
+        taken.add(name)
+    if foreign:
+        logger.warning(
+            "A cooler's names must be ASCII, so there %s is spelled %s%s.",
+            foreign[0],
+            names[foreign[0]],
+            f", and {len(foreign) - 1} more likewise" if foreign[1:] else "",
         )
-    path.write_bytes(image.getbuffer())
+    return list(names.values())
+
+
+def _packed(
+    pixels: Iterable[Pixels], types: Sequence[str], threads: int
+) -> Iterator[tuple[Pixels, list[list[bytes]]]]:
+    """Each batch with the compressed chunks of its columns, in order."""
+
+    def work(batch: Pixels) -> tuple[Pixels, list[list[bytes]]]:
+        typed = zip(batch, types, strict=True)
+        return batch, [pack(values.astype(kind, copy=False)) for values, kind in typed]
+
+    threads = min(threads, _MOST_THREADS)
+    if threads == 1:
+        yield from map(work, _batches(pixels))
+        return
+    pending: deque[Future[tuple[Pixels, list[list[bytes]]]]] = deque()
+    with ThreadPoolExecutor(threads) as pool:
+        for batch in _batches(pixels):
+            pending.append(pool.submit(work, batch))
+            if len(pending) >= 2 * threads:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+
+
+def _batches(pixels: Iterable[Pixels]) -> Iterator[Pixels]:
+    """The same pixels, _BATCH at a time, and then the rest."""
+    held: list[Pixels] = []
+    count = 0
+    for rows, cols, values in pixels:
+        while count + len(rows) >= _BATCH:
+            cut = _BATCH - count
+            yield _joined([*held, (rows[:cut], cols[:cut], values[:cut])])
+            held, count, rows, cols, values = [], 0, rows[cut:], cols[cut:], values[cut:]
+        if len(rows):
+            held.append((rows, cols, values))
+            count += len(rows)
+    if held:
+        yield _joined(held)
+
+
+def _joined(parts: Sequence[Pixels]) -> Pixels:
+    rows, cols, values = map(np.concatenate, zip(*parts, strict=True))
+    return rows, cols, values
 
 
 def _fixed_width(edges: Sequence[IntArray]) -> int | None:

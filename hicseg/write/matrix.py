@@ -1,33 +1,47 @@
 """The segmented matrix Û: on its segments, or on the input's own bins."""
 
-import gzip
+import io
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 
-from hicseg.errors import UsageError
-from hicseg.model.arrays import FloatArray, IntArray, Pixels
+from hicseg.model.arrays import FloatArray, Pixels
 from hicseg.model.blocks import Blocks
 from hicseg.model.genome import Bins, Region
 from hicseg.model.results import RegionResult
+from hicseg.read import Source
+from hicseg.write.atomic import Staging, gzipped
+from hicseg.write.bedpe import blocks_bedpe
 from hicseg.write.cool import write_cool
-from hicseg.write.tables import blocks_bedpe
+from hicseg.write.mcool import SIZE_OVER_BASE, write_mcool, zoomable_bins
+from hicseg.write.pixels import BinTable, all_symmetric, estimate_bytes, fitted_pixels, input_bins
+from hicseg.write.streams import is_stream
+from hicseg.write.targets import check_room, format_of
 
 DENSE_SUFFIXES = (".tsv", ".tsv.gz", ".npy")
-MATRIX_SUFFIXES = (".cool", ".bedpe", *DENSE_SUFFIXES)
+MATRIX_SUFFIXES = (".cool", ".mcool", ".bedpe", ".bedpe.gz", *DENSE_SUFFIXES)
 _CELLS_AT_ONCE = 2**18
+_LEAST_BYTES_PER_CELL = {".npy": 8, ".tsv": 4}
+_SMALLER = "Free some space, or ask for less with --region or a coarser --resolution."
 
 
-def matrix_suffix(path: Path, choices: Sequence[str] = MATRIX_SUFFIXES) -> str:
-    for suffix in choices:
-        if path.name.lower().endswith(suffix):
-            return suffix
-    raise UsageError(f"Cannot tell the format of {path}. End its name with {', '.join(choices)}.")
+def matrix_suffix(path: Path, choices: Sequence[str] | None = None) -> str:
+    return format_of(path, choices) if choices else format_of(path, MATRIX_SUFFIXES, ".tsv")
+
+
+def check_matrix(target: Path, regions: Sequence[Region], chroms: Mapping[str, Bins]) -> None:
+    """Refuse, before the fit, what the regions alone rule out."""
+    suffix = matrix_suffix(target)
+    if suffix == ".mcool":
+        zoomable_bins(regions, chroms)
+    elif suffix in _LEAST_BYTES_PER_CELL and not is_stream(target):
+        n_rows, n_cols = dense_shape(regions)
+        check_room(target, _LEAST_BYTES_PER_CELL[suffix] * n_rows * n_cols, _SMALLER)
 
 
 def write_segments_cool(
-    path: Path, results: Sequence[RegionResult], chroms: Mapping[str, Bins]
+    path: Path, source: Source, results: Sequence[RegionResult], chroms: Mapping[str, Bins]
 ) -> None:
     """Symmetric results as a cooler whose bins are the segments."""
     starts = [
@@ -36,7 +50,7 @@ def write_segments_cool(
     cuts = {chrom: [0, int(bins.ends[-1])] for chrom, bins in chroms.items()}
     for result, segment_starts in zip(results, starts, strict=True):
         cuts[result.region.rows.chrom] += [*segment_starts, result.region.rows.ends[-1]]
-    table = _BinTable({chrom: np.unique(positions) for chrom, positions in cuts.items()})
+    table = BinTable({chrom: np.unique(positions) for chrom, positions in cuts.items()})
 
     def pixels() -> Iterator[Pixels]:
         for result, segment_starts in zip(results, starts, strict=True):
@@ -46,24 +60,47 @@ def write_segments_cool(
             for rows, cols, means in blocks.upper(zeros=isinstance(blocks, Blocks)):
                 yield ids[rows], ids[cols], means
 
-    write_cool(path, table.edges, pixels(), symmetric=True)
+    write_cool(
+        path,
+        table.edges,
+        pixels(),
+        symmetric=True,
+        assembly=source.assembly,
+        threads=source.threads,
+    )
 
 
 def write_matrix(
-    path: Path,
-    suffix: str,
+    staging: Staging,
+    target: Path,
+    source: Source,
     regions: Sequence[Region],
     results: Sequence[RegionResult],
     chroms: Mapping[str, Bins],
 ) -> None:
     """Û on the input's bins. `regions` includes those that were skipped."""
-    if suffix == ".cool":
-        _write_bins_cool(path, results, chroms)
-    elif suffix == ".bedpe":
-        with path.open("w", encoding="utf-8", newline="\n") as out:
-            out.writelines(blocks_bedpe(results))
+    suffix = matrix_suffix(target)
+    if suffix in DENSE_SUFFIXES:
+        staging.data(target, _dense(suffix, dense_shape(regions), _dense_rows(regions, results)))
+    elif suffix == ".mcool":
+        table = zoomable_bins(regions, chroms)
+        check_room(target, SIZE_OVER_BASE * estimate_bytes(table, results), _SMALLER)
+        with staging.path(target) as path:
+            write_mcool(path, table, results, source.assembly, source.threads)
+    elif suffix == ".cool":
+        table = input_bins(results, chroms)
+        check_room(target, estimate_bytes(table, results), _SMALLER)
+        with staging.path(target) as path:
+            write_cool(
+                path,
+                table.edges,
+                fitted_pixels(table, results),
+                symmetric=all_symmetric(results),
+                assembly=source.assembly,
+                threads=source.threads,
+            )
     else:
-        write_dense(path, suffix, dense_shape(regions), _dense_rows(regions, results))
+        staging.text(target, blocks_bedpe(results))
 
 
 def dense_shape(regions: Sequence[Region]) -> tuple[int, int]:
@@ -73,17 +110,20 @@ def dense_shape(regions: Sequence[Region]) -> tuple[int, int]:
 def write_dense(
     path: Path, suffix: str, shape: tuple[int, int], chunks: Iterable[FloatArray]
 ) -> None:
+    content = _dense(suffix, shape, chunks)
+    with path.open("wb") as out:
+        out.writelines(gzipped(content) if suffix.endswith(".gz") else content)
+
+
+def _dense(suffix: str, shape: tuple[int, int], chunks: Iterable[FloatArray]) -> Iterator[bytes]:
     """Runs of rows as .npy or tab-separated text, whose numbers read back exactly."""
-    with path.open("wb") as raw:
-        if suffix == ".npy":
-            header = {"descr": "<f8", "fortran_order": False, "shape": shape}
-            np.lib.format.write_array_header_1_0(raw, header)  # type: ignore[no-untyped-call,unused-ignore]
-            raw.writelines(chunk.astype("<f8").tobytes() for chunk in chunks)
-        elif suffix.endswith(".gz"):
-            with gzip.GzipFile("", "wb", 1, raw, mtime=0) as packed:
-                packed.writelines(map(_as_text, chunks))
-        else:
-            raw.writelines(map(_as_text, chunks))
+    if suffix == ".npy":
+        header, fields = io.BytesIO(), {"descr": "<f8", "fortran_order": False, "shape": shape}
+        np.lib.format.write_array_header_1_0(header, fields)  # type: ignore[no-untyped-call,unused-ignore]
+        yield header.getvalue()
+        yield from (chunk.astype("<f8").tobytes() for chunk in chunks)
+    else:
+        yield from map(_as_text, chunks)
 
 
 def _as_text(rows: FloatArray) -> bytes:
@@ -112,44 +152,3 @@ def _dense_rows(regions: Sequence[Region], results: Sequence[RegionResult]) -> I
                 chunk[:, left : left + n_cols] = fits[region].at(rows[:, None], np.arange(n_cols))
             yield chunk
         left += n_cols
-
-
-def _write_bins_cool(
-    path: Path, results: Sequence[RegionResult], chroms: Mapping[str, Bins]
-) -> None:
-    cuts = {chrom: [np.array([0]), bins.starts, bins.ends] for chrom, bins in chroms.items()}
-    for result in results:
-        # A bare rectangular matrix may have more columns than rows.
-        cuts[result.region.cols.chrom] += [result.region.cols.starts, result.region.cols.ends]
-    table = _BinTable({chrom: np.unique(np.concatenate(parts)) for chrom, parts in cuts.items()})
-    symmetric = all(result.segmentation.scores.symmetric for result in results)
-
-    def pixels() -> Iterator[Pixels]:
-        for result in results:
-            region, fit = result.region, result.segmentation
-            row_ids = table.ids(region.rows.chrom, region.rows.starts)
-            col_ids = table.ids(region.cols.chrom, region.cols.starts)
-            n_rows, n_cols = region.shape
-            window = fit.scores.window or max(region.shape)
-            step = max(1, min(_CELLS_AT_ONCE // n_cols if window >= n_cols else 256, 256))
-            for first in range(0, n_rows, step):
-                left = first if symmetric else max(first - window + 1, 0)
-                rows = np.arange(first, min(first + step, n_rows))[:, None]
-                cols = np.arange(left, min(first + step + window, n_cols))
-                values = fit.at(rows, cols)
-                i, j = np.nonzero((np.abs(values) > 0) & ((rows <= cols) | (not symmetric)))
-                yield row_ids[first + i], col_ids[left + j], values[i, j]
-
-    write_cool(path, table.edges, pixels(), symmetric=symmetric)
-
-
-class _BinTable:
-    """Bins that tile whole chromosomes, as a cooler's must."""
-
-    def __init__(self, edges: Mapping[str, IntArray]) -> None:
-        self.edges = edges
-        firsts = np.cumsum([0, *(len(chrom_edges) - 1 for chrom_edges in edges.values())])
-        self._first = dict(zip(edges, firsts[:-1].tolist(), strict=True))
-
-    def ids(self, chrom: str, starts: IntArray) -> IntArray:
-        return np.asarray(self._first[chrom] + np.searchsorted(self.edges[chrom], starts))

@@ -4,21 +4,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from hicseg.model.genome import Region
-from hicseg.model.results import RegionResult, RegionScores
+from hicseg.model.genome import Bins, Region
+from hicseg.model.results import RegionResult, RegionScores, axes
 from hicseg.plot import check_plot_path, save_plot
 from hicseg.read import Source
 from hicseg.scorefile import Provenance, scores_lines
 from hicseg.write import tables
-from hicseg.write.atomic import Staging, check_targets
-from hicseg.write.matrix import (
-    DENSE_SUFFIXES,
-    dense_shape,
-    matrix_suffix,
-    write_matrix,
-    write_segments_cool,
-)
+from hicseg.write.atomic import Staging
+from hicseg.write.matrix import check_matrix, matrix_suffix, write_matrix, write_segments_cool
+from hicseg.write.pixels import all_symmetric
+from hicseg.write.streams import STDOUT
 from hicseg.write.summary import summary_json
+from hicseg.write.targets import check_targets
+from hicseg.write.tracks import Intervals, check_track, write_track
 
 _ALWAYS = ("boundaries.bed", "boundaries.tsv", "domains.bed", "json")
 _SEGMENTED = ("segmented.cool", "segmented.tsv")
@@ -27,7 +25,7 @@ _SEGMENTED = ("segmented.cool", "segmented.tsv")
 @dataclass(frozen=True)
 class Outputs:
     prefix: str | None
-    """None writes only the files that are named below."""
+    """None keeps stdout for the boundaries, and writes only the files that are named below."""
     matrix: Path | None = None
     plot: Path | None = None
     bedgraph: Path | None = None
@@ -43,19 +41,21 @@ class Outputs:
             matrix_suffix(self.matrix)
         if self.plot is not None:
             check_plot_path(self.plot)
+        if self.bedgraph is not None:
+            check_track(self.bedgraph)
         endings = (*_ALWAYS, *_SEGMENTED, *(() if self.keep_scores else ("scores.tsv",)))
-        targets = [self.path(ending) for ending in endings if self.prefix is not None]
+        targets = [STDOUT] if self.prefix is None else [self.path(ending) for ending in endings]
         named = [path for path in (self.matrix, self.plot, self.bedgraph) if path is not None]
         check_targets([*targets, *named], inputs)
 
     def check_space(self, source: Source, regions: Sequence[Region]) -> None:
-        """Refuse a dense matrix that the disk cannot hold; a cell takes 4 bytes or more."""
-        n_rows, n_cols = dense_shape(regions)
+        """Refuse, before the fit, regions that the disk or an output's format cannot hold."""
         if self.prefix is not None and not source.has_coordinates:
-            check_targets([self.path("segmented.tsv")], [], needed=4 * n_rows * n_cols)
-        if self.matrix is not None and matrix_suffix(self.matrix) in DENSE_SUFFIXES:
-            cell = {".npy": 8, ".tsv": 4}.get(matrix_suffix(self.matrix), 0)
-            check_targets([self.matrix], [], needed=cell * n_rows * n_cols)
+            check_matrix(self.path("segmented.tsv"), regions, chrom_bins(source, regions))
+        if self.matrix is not None:
+            check_matrix(self.matrix, regions, chrom_bins(source, regions))
+        if self.bedgraph is not None:
+            check_track(self.bedgraph, chrom_lengths(source, regions))
 
     def write(
         self,
@@ -69,35 +69,51 @@ class Outputs:
     ) -> list[Path]:
         order = list(dict.fromkeys([*source.chroms, *source.col_chroms]))
         regions = [entry.region for entry in scored]
-        used = {bins.chrom for region in regions for bins in (region.rows, region.cols)}
-        on_rows = set(source.chroms)
-        chroms = {
-            chrom: source.bins(chrom) if chrom in on_rows else source.col_bins(chrom)
-            for chrom in order
-            if chrom in used
-        }
+        chroms = chrom_bins(source, regions)
         with Staging() as staging:
+            # First, because it is the one that may turn out too large for the disk.
+            if self.matrix is not None:
+                write_matrix(staging, self.matrix, source, regions, results, chroms)
             if self.prefix is not None:
                 staging.text(self.path("boundaries.bed"), tables.boundaries_bed(results, order))
                 staging.text(self.path("boundaries.tsv"), tables.boundaries_tsv(results, order))
                 staging.text(self.path("domains.bed"), tables.domains_bed(results, order))
                 if not self.keep_scores:
                     staging.text(self.path("scores.tsv"), scores_lines(provenance, scored))
-                symmetric = all(result.segmentation.scores.symmetric for result in results)
-                if source.has_coordinates and symmetric:
+                if source.has_coordinates and all_symmetric(results):
                     with staging.path(self.path("segmented.cool")) as path:
-                        write_segments_cool(path, results, chroms)
+                        write_segments_cool(path, source, results, chroms)
                 else:
-                    with staging.path(self.path("segmented.tsv")) as path:
-                        write_matrix(path, ".tsv", regions, results, chroms)
+                    dense = self.path("segmented.tsv")
+                    write_matrix(staging, dense, source, regions, results, chroms)
                 record = summary_json(location, source, provenance, thresh, scored)
                 staging.text(self.path("json"), [record])
             if self.bedgraph is not None:
-                staging.text(self.bedgraph, tables.scores_bedgraph(results, order))
-            if self.matrix is not None:
-                with staging.path(self.matrix) as path:
-                    write_matrix(path, matrix_suffix(self.matrix), regions, results, chroms)
+                scores = (
+                    Intervals(bins.chrom, bins.starts, bins.ends, track.scores)
+                    for result in results
+                    for _, bins, track in axes(result.region, result.segmentation.scores)
+                )
+                write_track(staging, self.bedgraph, scores, chrom_lengths(source, regions))
             if self.plot is not None:
                 with staging.path(self.plot) as path:
                     save_plot(path, source, results, select_command=select_command)
         return staging.targets
+
+
+def chrom_bins(source: Source, regions: Sequence[Region]) -> dict[str, Bins]:
+    """All bins of each chromosome that the regions touch, in the input's order."""
+    used = {bins.chrom for region in regions for bins in (region.rows, region.cols)}
+    on_rows = set(source.chroms)
+    return {
+        chrom: source.bins(chrom) if chrom in on_rows else source.col_bins(chrom)
+        for chrom in dict.fromkeys([*source.chroms, *source.col_chroms])
+        if chrom in used
+    }
+
+
+def chrom_lengths(source: Source, regions: Sequence[Region]) -> dict[str, int]:
+    lengths: dict[str, int] = {}
+    for bins in (*chrom_bins(source, regions).values(), *(region.cols for region in regions)):
+        lengths[bins.chrom] = max(lengths.get(bins.chrom, 0), int(bins.ends.max()))
+    return lengths

@@ -1,12 +1,11 @@
-"""Boundaries, domains and scores as lines of BED, TSV, bedGraph and BEDPE."""
+"""Boundaries, domains and paths as lines of BED and TSV."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise
 
 import numpy as np
 
 from hicseg.method.lars import Steps
-from hicseg.model.arrays import IntArray, Pixels
+from hicseg.model.arrays import IntArray
 from hicseg.model.genome import Bins, Region
 from hicseg.model.mask import Mask
 from hicseg.model.results import RegionResult, Track, axes
@@ -56,30 +55,6 @@ def domains_bed(results: Sequence[RegionResult], chroms: Sequence[str]) -> Itera
     return _sorted_lines(rows, chroms)
 
 
-def scores_bedgraph(results: Sequence[RegionResult], chroms: Sequence[str]) -> Iterator[str]:
-    """A bedGraph holds one value for a bin, so where both axes cover it, it gets the larger."""
-    best: dict[tuple[str, int, int], float] = {}
-    for _, _, bins, track, _ in _each_axis(results):
-        for index in np.flatnonzero(~track.masked).tolist():
-            place = _place(bins, index)
-            best[place] = max(best.get(place, 0), track.scores[index])
-    return _sorted_lines(((*place, f"{score:.6f}") for place, score in best.items()), chroms)
-
-
-def blocks_bedpe(results: Sequence[RegionResult]) -> Iterator[str]:
-    """One line for each block, with its mean as the score; one triangle if symmetric."""
-    for result in results:
-        blocks, region = result.segmentation.blocks, result.region
-        rows, cols = _spans(region.rows, blocks.row_edges), _spans(region.cols, blocks.col_edges)
-        if result.segmentation.scores.symmetric:
-            chunks: Iterable[Pixels] = blocks.upper()
-        else:
-            chunks = [(blocks.row_segments, blocks.col_segments, blocks.means)]
-        for chunk in chunks:
-            for row, col, mean in zip(*(column.tolist() for column in chunk), strict=True):
-                yield f"{rows[row]}\t{cols[col]}\t.\t{mean!r}\n"
-
-
 PATH_HEADER = (
     "region\tstep\tlambda\taction\trow\tcol\tactive\trow_change_points\tcol_change_points"
     "\trss\taic\tbic\n"
@@ -103,10 +78,6 @@ def path_tsv(region: Region, mask: Mask, steps: Steps) -> Iterator[str]:
     for step, row in enumerate(zip(*(column.tolist() for column in columns), strict=True), 1):
         fields = (f"{value:.12g}" if isinstance(value, float) else str(value) for value in row)
         yield "\t".join((region.name, str(step), *fields)) + "\n"
-
-
-def _spans(bins: Bins, edges: IntArray) -> list[str]:
-    return [f"{bins.chrom}\t{bins.starts[a]}\t{bins.ends[b - 1]}" for a, b in pairwise(edges)]
 
 
 def _each_axis(results: Sequence[RegionResult]) -> Iterator[tuple[str, str, Bins, Track, IntArray]]:

@@ -114,7 +114,7 @@ def test_rectangular_matrix_in_every_output_format(cli, name):
     expected = np.kron(means, np.ones((12, 12)))
     np.testing.assert_allclose(np.loadtxt("y.segmented.tsv"), expected)
     if name == "u.bedpe":
-        np.testing.assert_allclose(table(name, header=None)[7], means.ravel())
+        np.testing.assert_allclose(table(name).score, means.ravel())
     elif name == "u.cool":
         np.testing.assert_allclose(dense(name, "matrix")[:36], expected)
     else:

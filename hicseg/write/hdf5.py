@@ -1,0 +1,87 @@
+"""An HDF5 file that survives a full disk, and whose columns are compressed on threads."""
+
+import io
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hicseg.write.signals import signals_deferred
+
+CHUNK = 1 << 15
+"""Values in a stored chunk."""
+
+
+class _Disk(io.FileIO):
+    """Keeps a fault to itself, because HDF5 crashes once a write has failed."""
+
+    fault: OSError | None = None
+
+    def write(self, data: Any) -> int:
+        rest = whole = memoryview(data).cast("B")
+        try:
+            while rest and self.fault is None:
+                rest = rest[super().write(rest) :]
+        except OSError as error:
+            self.fault = error
+        return len(whole)
+
+    def truncate(self, size: int | None = None) -> int:
+        try:
+            return super().truncate(size)
+        except OSError as error:
+            self.fault = self.fault or error
+            return 0
+
+
+class Hdf5Output:
+    """The file may be touched only inside `editing`."""
+
+    def __init__(self, path: Path) -> None:
+        import h5py
+
+        self._disk = _Disk(path, "w+")
+        with signals_deferred():
+            self._file = h5py.File(self._disk, "w")
+
+    @contextmanager
+    def editing(self) -> Iterator[Any]:
+        # An exception from a signal handler inside `_Disk.write` would be a failed write too.
+        with signals_deferred():
+            yield self._file
+        if self._disk.fault is not None:
+            raise self._disk.fault
+
+    def __enter__(self) -> "Hdf5Output":
+        return self
+
+    def __exit__(self, *details: object) -> None:
+        with self._disk, self.editing() as file:
+            file.close()
+
+
+def create_column(file: Any, name: str, dtype: str) -> Any:
+    """An empty dataset that takes the chunks of `pack`."""
+    return file.create_dataset(
+        name, (0,), dtype, maxshape=(None,), chunks=(CHUNK,),
+        compression="gzip", compression_opts=1, shuffle=True,
+    )  # fmt: skip
+
+
+def pack(values: NDArray[Any]) -> list[bytes]:
+    """Chunks as HDF5's shuffle and deflate filters leave them. Unlike h5py, zlib frees the GIL."""
+    padded = np.pad(values, (0, -len(values) % CHUNK))
+    chunks = padded.view(np.uint8).reshape(-1, CHUNK, values.itemsize)
+    return [zlib.compress(chunk.T.tobytes(), 1) for chunk in chunks]
+
+
+def append(column: Any, count: int, chunks: list[bytes]) -> None:
+    """Only the last call may bring a count that is no multiple of CHUNK."""
+    start = len(column)
+    column.resize((start + count,))
+    for number, chunk in enumerate(chunks):
+        column.id.write_direct_chunk((start + number * CHUNK,), chunk)
