@@ -157,3 +157,11 @@ def test_damaged_files(write_text, counts, load, version):
     for content in [*broken, intact[:120] + bytes(20) + intact[140:]]:
         with pytest.raises(InputError, match="truncated or damaged"):
             load(write_text(content))
+
+
+def test_pixels_below_the_diagonal_are_not_dropped(write_text, counts, load, monkeypatch):
+    with monkeypatch.context() as patched:
+        patched.setattr(np, "triu", np.asarray)
+        path = write_text(encode_hic(counts, 8))
+    with pytest.raises(InputError, match="wrong side of the diagonal"):
+        load(path)

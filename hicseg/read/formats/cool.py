@@ -15,12 +15,7 @@ from hicseg.read.base.options import ReadOptions
 from hicseg.read.base.stored import Storage, StoredSource
 from hicseg.read.formats.cool_groups import bin_size, choose_cooler
 from hicseg.read.formats.cool_weights import use_weights
-from hicseg.read.formats.hdf5 import (
-    attribute,
-    read_integers,
-    read_names,
-    read_offsets,
-)
+from hicseg.read.formats.hdf5 import attribute, read_integers, read_names, read_offsets
 from hicseg.read.formats.rows import RowCells
 
 _log = logging.getLogger(__name__)

@@ -44,8 +44,9 @@ def position_columns(rows: Rows, first: int, claimed: bool) -> list[int] | None:
 
 
 def has_two_strands(rows: Rows) -> bool:
-    columns = zip(*rows, strict=False)
-    return sum(set(column) <= {"+", "-"} for column in columns) >= 2
+    signs = [found for column in zip(*rows, strict=False) if (found := set(column)) <= {"+", "-"}]
+    # A dash alone may stand for a missing value.
+    return len(signs) >= 2 and any("+" in found for found in signs)
 
 
 def has_unbinned_ends(rows: Rows) -> bool:

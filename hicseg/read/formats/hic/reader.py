@@ -16,7 +16,7 @@ from hicseg.model.arrays import BoolArray, FloatArray, IntArray, Pixels
 from hicseg.read.base.ahead import read_ahead
 from hicseg.read.base.bintable import BinTable
 from hicseg.read.base.choices import choose_resolution
-from hicseg.read.base.faults import reporting_damage
+from hicseg.read.base.faults import damaged, reporting_damage
 from hicseg.read.base.names import known_assembly
 from hicseg.read.base.options import ReadOptions
 from hicseg.read.base.stored import Storage, StoredSource, select
@@ -95,6 +95,8 @@ class _HicCells:
             x, y, values = (
                 parts[0] if len(parts) == 1 else map(np.concatenate, zip(*parts, strict=True))
             )
+            if down == across and (x > y).any():
+                raise damaged(self._name, f"{down} has pixels on the wrong side of the diagonal")
             return x + row_span.start, y + col_span.start, values
 
         if not len(blocks):
