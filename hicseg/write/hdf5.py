@@ -1,6 +1,7 @@
 """An HDF5 file that survives a full disk, and whose columns are compressed on threads."""
 
 import io
+import struct
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,7 +14,10 @@ from numpy.typing import NDArray
 from hicseg.write.signals import signals_deferred
 
 CHUNK = 1 << 15
-"""Values in a stored chunk."""
+"""Values in a chunk; under 2¹⁶, the longest stored block of deflate (RFC 1951)."""
+_STORED_BLOCK_HEAD = struct.pack("<BHH", 0, CHUNK, CHUNK ^ 0xFFFF)
+_ZLIB_HEAD = b"\x78\x01"
+_TRIAL = 1024
 
 
 class _Disk(io.FileIO):
@@ -76,7 +80,20 @@ def pack(values: NDArray[Any]) -> list[bytes]:
     """Chunks as HDF5's shuffle and deflate filters leave them. Unlike h5py, zlib frees the GIL."""
     padded = np.pad(values, (0, -len(values) % CHUNK))
     chunks = padded.view(np.uint8).reshape(-1, CHUNK, values.itemsize)
-    return [zlib.compress(chunk.T.tobytes(), 1) for chunk in chunks]
+    return [_deflated(np.ascontiguousarray(chunk.T)) for chunk in chunks]
+
+
+def _deflated(planes: NDArray[np.uint8]) -> bytes:
+    """One zlib stream. The low bytes of floats are noise, on which deflate is slowest."""
+    packer = zlib.compressobj(1, wbits=-zlib.MAX_WBITS)
+    pieces = [_ZLIB_HEAD]
+    for plane in planes:
+        if len(zlib.compress(plane.data[:_TRIAL], 1)) < 0.9 * _TRIAL:
+            pieces.append(packer.compress(plane.data))
+        else:
+            # After a full flush nothing refers back, so a block of our own can go in between.
+            pieces += [packer.flush(zlib.Z_FULL_FLUSH), _STORED_BLOCK_HEAD, plane.tobytes()]
+    return b"".join([*pieces, packer.flush(), zlib.adler32(planes.data).to_bytes(4, "big")])
 
 
 def append(column: Any, count: int, chunks: list[bytes]) -> None:
