@@ -7,9 +7,11 @@ import typer
 from hicseg._version import __version__
 from hicseg.cli import compare, info, path, plot, segment, select, simulate
 from hicseg.cli.groups import with_groups
+from hicseg.cli.help import Command, Group
 from hicseg.cli.terminal import emit
 
 app = typer.Typer(
+    cls=Group,
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -39,4 +41,6 @@ def _root(
 
 for _module in (segment, select, plot, compare, path, simulate, info):
     _name = _module.__name__.rpartition(".")[2]
-    app.command(_name, epilog=f"Example: {_module.EXAMPLE}")(with_groups(_module.command))
+    app.command(_name, cls=Command, epilog=f"Example: {_module.EXAMPLE}")(
+        with_groups(_module.command)
+    )
