@@ -1,4 +1,5 @@
 import csv
+import os
 import re
 import shlex
 
@@ -22,6 +23,13 @@ def read_samples(path):
 
 
 SAMPLES = read_samples(config["samples"])
+EXTRAS = {
+    name: f"results/{{sample}}/{{sample}}.{name}.bed"
+    for name in ("nested", "compartments")
+    if config[name]
+}
+if config["phase"] and not config["compartments"]:
+    raise WorkflowError("phase orients the compartments. Set compartments: true as well.")
 
 
 wildcard_constraints:
@@ -29,45 +37,41 @@ wildcard_constraints:
     part=r"\d+",
 
 
+def split_location(sample):
+    """The file, which is what Snakemake tracks, and the `::group` after it, if any."""
+    location = SAMPLES[sample]["matrix"]
+    if "::" not in location or os.path.lexists(location):
+        return location, ""
+    file, _, group = location.rpartition("::")
+    return file, f"::{group}"
+
+
 def matrix(wildcards):
-    return SAMPLES[wildcards.sample]["matrix"]
+    return split_location(wildcards.sample)[0]
+
+
+def matrix_group(wildcards):
+    return split_location(wildcards.sample)[1]
+
+
+def reading_words(sample):
+    row = SAMPLES[sample]
+    words = shlex.split(row.get("options", ""))
+    if row.get("resolution"):
+        words += ["--resolution", row["resolution"]]
+    return words
 
 
 def reading_options(wildcards):
-    sample = SAMPLES[wildcards.sample]
-    words = shlex.split(sample.get("options", ""))
-    if sample.get("resolution"):
-        words += ["--resolution", sample["resolution"]]
-    return shlex.join(words)
+    return shlex.join(reading_words(wildcards.sample))
 
 
-def chromosomes(wildcards):
-    if config["chromosomes"]:
-        return config["chromosomes"]
-    listing = checkpoints.list_chromosomes.get(sample=wildcards.sample).output[0]
-    with listing.open() as names:
-        return names.read().splitlines()
+def region_options(regions):
+    return shlex.join(f"--region={region}" for region in regions)
 
 
-def chromosome_list(wildcards):
-    """The listing, where a job needs it; declared so that remote executors fetch it."""
-    if config["chromosomes"]:
-        return []
-    return checkpoints.list_chromosomes.get(sample=wildcards.sample).output[0]
-
-
-def chromosome(wildcards):
-    # Jobs go by number because a chromosome's name need not be a valid file name.
-    return chromosomes(wildcards)[int(wildcards.part)]
-
-
-def chromosome_scores(wildcards):
-    return expand(
-        "results/{sample}/parts/{part}.scores.tsv",
-        sample=wildcards.sample,
-        part=range(len(chromosomes(wildcards))),
-    )
-
-
-def memory(wildcards, attempt):
-    return config["mem_mb"] * attempt
+def extra_options(wildcards, input, output):
+    words = [word for name in EXTRAS for word in (f"--{name}", output[name])]
+    if config["phase"]:
+        words += ["--phase", input.phase]
+    return shlex.join(map(str, words))

@@ -5,5 +5,6 @@ properties:
   matrix: { type: string, minLength: 1 }
   resolution: { type: string }
   options: { type: string }
+  condition: { type: string, pattern: "^([A-Za-z0-9][A-Za-z0-9_.+-]*)?$" }
 required: [sample, matrix]
 additionalProperties: false

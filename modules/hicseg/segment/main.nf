@@ -1,6 +1,10 @@
 process HICSEG_SEGMENT {
     tag "$meta.id"
-    label 'process_medium'
+    label 'process_low'
+
+    conda "${moduleDir}/environment.yml"
+    // No registry has hicseg: this is the image of the repository's Dockerfile.
+    container "hicseg:local"
 
     input:
     tuple val(meta), path(matrix)
@@ -12,6 +16,8 @@ process HICSEG_SEGMENT {
     tuple val(meta), path("${prefix}.scores.tsv")          , emit: scores
     tuple val(meta), path("${prefix}.segmented.{cool,tsv}"), emit: segmented
     tuple val(meta), path("${prefix}.json")                , emit: json
+    tuple val("${task.process}"), val('hicseg'), eval("hicseg --version | sed 's/^hicseg //'"), topic: versions, emit: versions_hicseg
+    // For pipelines that do not collect the topic.
     path "versions.yml"                                    , emit: versions
 
     when:
