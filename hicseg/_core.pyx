@@ -16,13 +16,13 @@ import numpy as np
 
 
 cdef extern from "core/vector.h" nogil:
-    enum: LANES
+    enum: LANES, MASK_BITS
+    ctypedef unsigned long long Mask
+    Py_ssize_t pop_lowest(Mask*)
     Py_ssize_t padded(Py_ssize_t)
 
 # Knots closer than this share of λ count as one.
 cdef double TIE = 1e-10
-# Up to this side, sweeping every cell is quicker than keeping bounds on tiles.
-cdef Py_ssize_t LONGEST_SWEPT = 64
 
 include "core/buffer.pxi"
 include "core/cholesky.pxi"
@@ -63,10 +63,12 @@ cdef class Solver:
     """One thread's working memory, and the flag by which another thread stops it."""
 
     cdef Homotopy small, large
+    cdef Records coefs
     cdef volatile bint cancelled
 
     def __cinit__(self):
         self.small, self.large = Homotopy(SweptScreen()), Homotopy(TiledScreen())
+        self.coefs = Records(COEF)
 
     def cancel(self):
         self.cancelled = True
@@ -77,28 +79,30 @@ cdef class Solver:
         Py_ssize_t max_active, bint symmetric, bint centred
     ):
         """The last coefficients of many paths, each on a sample of rows and columns."""
-        cdef Records coefs = Records(COEF)
         cdef Sample sample
         cdef Py_ssize_t k, first_row = 0, first_col = 0
+        self.coefs.filled = 0
         with nogil:
             for k in range(n_rows.shape[0]):
                 sample = Sample(&values[0], &row_offsets[first_row], &cols[first_col], n_rows[k],
                                 n_cols[k], symmetric, centred)
                 first_row, first_col = first_row + sample.n_rows, first_col + sample.n_cols
-                if max(sample.n_rows, sample.n_cols) <= LONGEST_SWEPT:
-                    self._finish(self.small, k, &sample, kmax[k], max_active, coefs)
+                # Where max_active cuts through tied moves, their order shows. A sample that is used
+                # as given must end as `trace_path` does, so it keeps that screen.
+                if centred and max(sample.n_rows, sample.n_cols) <= LONGEST_SWEPT:
+                    self._finish(self.small, k, &sample, kmax[k], max_active)
                 else:
-                    self._finish(self.large, k, &sample, kmax[k], max_active, coefs)
+                    self._finish(self.large, k, &sample, kmax[k], max_active)
                 if self.cancelled:
                     break
-        return coefs.to_array()
+        return self.coefs.to_array()
 
     cdef int _finish(
         self, Homotopy path, Py_ssize_t number, const Sample* sample, Py_ssize_t kmax,
-        Py_ssize_t max_active, Records coefs
+        Py_ssize_t max_active
     ) except -1 nogil:
         path.start(sample, kmax, max_active)
         while not self.cancelled:
             if path.step() == FINISHED:
-                return append_coefs(coefs, number, sample, path)
+                return append_coefs(self.coefs, number, sample, path)
         return 0

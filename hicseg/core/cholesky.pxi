@@ -3,6 +3,7 @@ cdef extern from "core/gram.h" nogil:
     double dot(const double*, const double*, Py_ssize_t)
     Py_ssize_t row_start(Py_ssize_t)
     double apply_factor(const double*, Py_ssize_t, const double*, bint, double*)
+    void append_row(double*, Py_ssize_t, double, double*)
     double rotate_out(double*, Py_ssize_t, Py_ssize_t, double*)
 
 
@@ -35,18 +36,14 @@ cdef class Cholesky:
     cdef double insert(self, const double* column, double norm, double* out) except -1 nogil:
         """Append a variable with Gram entries `column` and `norm`.
 
-        `out` gets its projection on the others; returns its squared distance from them.
+        `out` gets its projection on the others, then -1; returns its squared distance from them.
         """
-        cdef Py_ssize_t k, size = self.size
+        cdef Py_ssize_t size = self.size
         if row_start(padded(size + 1)) > self.rows.size:
             self.rows.reserve(row_start(padded(size + size // 2 + 64)), row_start(size))
         # No variable is closer than this to the span of all the others.
         cdef double distance = max(norm - self.solve(column, out), 1.0 / 16)
-        cdef double scale = 1 / sqrt(distance)
-        cdef double* row = self.rows.data + row_start(size)
-        for k in range(size):
-            row[k] = -scale * out[k]
-        row[size] = scale
+        append_row(self.rows.data, size, distance, out)
         self.size += 1
         return distance
 

@@ -1,3 +1,10 @@
+cdef extern from "core/active.h" nogil:
+    double fit_bound(const double*, const double*, const double*, Py_ssize_t)
+    Mask may_leave(const double*, const double*, const double*, const double*, Py_ssize_t, double,
+                   double, double)
+    void shift_both(double*, double*, double*, Py_ssize_t, double, double)
+
+
 cdef enum Step:
     ENTERED, LEFT, FINISHED
 
@@ -39,6 +46,8 @@ cdef class Homotopy:
     cdef double* col_uses
     cdef Py_ssize_t n_rows, n_cols, capacity, kmax, max_active
     cdef Py_ssize_t size, cells, row_points, col_points, unrefined, stalled
+    # The variables before this slot entered at earlier knots.
+    cdef Py_ssize_t settled
     cdef bint mirrored
     cdef double level, refined_level, tolerance, caution
     # The variable that the last step moved.
@@ -52,9 +61,8 @@ cdef class Homotopy:
         self.n_rows, self.n_cols, self.mirrored = sample.n_rows, sample.n_cols, sample.mirrored
         self.kmax, self.max_active = kmax, min(max_active, MOST_VARIABLES)
         self.capacity = padded(min(self.max_active, self.n_rows * self.n_cols) + 1)
-        cdef double* free_space = self.arrays.zeroed(
-            9 * self.capacity + self.n_rows + self.n_cols + 2
-        )
+        cdef Py_ssize_t positions = self.n_rows + self.n_cols + 2
+        cdef double* free_space = self.arrays.reserve(9 * self.capacity + positions, 0)
         self.xs = take(&free_space, self.capacity)
         self.ys = take(&free_space, self.capacity)
         self.signs = take(&free_space, self.capacity)
@@ -66,11 +74,12 @@ cdef class Homotopy:
         self.delta = take(&free_space, self.capacity)
         self.row_uses = take(&free_space, self.n_rows + 1)
         self.col_uses = take(&free_space, self.n_cols + 1)
+        memset(self.row_uses, 0, positions * sizeof(double))
         self.factor.clear()
-        self.screen.active = Active(self.xs, self.ys, self.target, self.direction, &self.size)
+        self.screen.target, self.screen.direction = self.target, self.direction
         self.screen.load(sample, self.capacity)
         self.size = self.cells = self.row_points = self.col_points = 0
-        self.unrefined = self.stalled = 0
+        self.unrefined = self.stalled = self.settled = 0
         self.level = self.refined_level = self.screen.largest_sum
         self.caution = 1
         return 0
@@ -110,10 +119,7 @@ cdef class Homotopy:
 
     cdef void _set_tolerance(self) noexcept nogil:
         """The smallest correlation that is not rounding error."""
-        cdef Py_ssize_t k
-        for k in range(self.size):
-            self.column[k] = fabs(self.target[k]) * self.ys[k]
-        cdef double magnitude = dot(self.column, self.xs, self.size)
+        cdef double magnitude = fit_bound(self.xs, self.ys, self.target, self.size)
         magnitude += self.screen.largest_sum + self.screen.centring
         self.tolerance = self.caution * (TIE * self.level + 16 * DBL_EPSILON * magnitude)
 
@@ -124,27 +130,33 @@ cdef class Homotopy:
 
     cdef Py_ssize_t _next_exit(self, double* exit_level) noexcept nogil:
         """The first variable whose coefficient reaches 0, or -1; `exit_level` gets its λ."""
-        cdef Py_ssize_t k, due = -1, later = -1
-        cdef double aim, start, part, least_part = 2, just_below = self.level * (1 - TIE)
+        cdef Py_ssize_t k, first = 0, due = -1, later = -1
+        cdef Mask suspects
+        cdef double aim, pace, start, part, least_part = 2, just_below = self.level * (1 - TIE)
         exit_level[0] = 0
-        for k in range(self.size):
-            aim = self.signs[k] * self.target[k]
-            if aim > 8 * self.tolerance:
-                continue
-            if self.feasible[k] >= 0 or aim <= just_below * self.signs[k] * self.direction[k]:
-                if aim <= 0 or self._is_idle(k):
-                    start = max(self.feasible[k], 0)
-                    part = start / (start - min(aim, 0)) if start > 0 else 0
-                    if part < least_part:
-                        due, least_part = k, part
-            elif aim < exit_level[0] * self.signs[k] * self.direction[k] and not self._is_idle(k):
-                later, exit_level[0] = k, self.target[k] / self.direction[k]
+        while first < self.size:
+            suspects = may_leave(
+                self.signs + first, self.target + first, self.direction + first,
+                self.feasible + first, min(self.size - first, MASK_BITS), 8 * self.tolerance,
+                just_below, exit_level[0]
+            )
+            while suspects:
+                k = first + pop_lowest(&suspects)
+                aim, pace = self.signs[k] * self.target[k], self.signs[k] * self.direction[k]
+                if self.feasible[k] >= 0 or aim <= just_below * pace:
+                    if aim <= 0 or self._is_idle(k):
+                        start = max(self.feasible[k], 0)
+                        part = start / (start - min(aim, 0)) if start > 0 else 0
+                        if part < least_part:
+                            due, least_part = k, part
+                elif aim < exit_level[0] * pace and not self._is_idle(k):
+                    later, exit_level[0] = k, self.target[k] / self.direction[k]
+            first += MASK_BITS
         if self.stalled:
             part = min(least_part, 1)
-            for k in range(self.size):
-                if self.feasible[k] >= 0:
-                    aim = self.signs[k] * self.target[k]
-                    self.feasible[k] = max(self.feasible[k] + part * (aim - self.feasible[k]), 0)
+            for k in range(self.settled, self.size):
+                aim = self.signs[k] * self.target[k]
+                self.feasible[k] = max(self.feasible[k] + part * (aim - self.feasible[k]), 0)
         if due < 0:
             return later
         exit_level[0] = self.level
@@ -153,25 +165,20 @@ cdef class Homotopy:
     cdef void _fall_to(self, double level) noexcept nogil:
         cdef Py_ssize_t k
         if level < self.level:
-            for k in range(self.size):
+            for k in range(self.settled, self.size):
                 self.feasible[k] = -1
+            self.settled = self.size
             self.level, self.stalled, self.caution = level, 0, 1
         self.stalled += 1
         self.unrefined += 1
         # Only rounding can keep one knot busy this long; a wider tolerance settles it.
-        if self.stalled % (1000 + 20 * self.capacity) == 0:
+        if self.stalled > 1000 and self.stalled % (1000 + 20 * self.capacity) == 0:
             self.caution *= 4
 
     cdef bint _is_full(self, Py_ssize_t x, Py_ssize_t y) noexcept nogil:
-        cdef Py_ssize_t k
         if self.cells + self.cells_of(x, y) > self.max_active:
             return True
-        if self.row_points < self.kmax or self.col_points < self.kmax:
-            return False
-        for k in range(self.size):
-            if self.feasible[k] >= 0:
-                return False
-        return True
+        return min(self.row_points, self.col_points) >= self.kmax and self.settled == self.size
 
     cdef inline Py_ssize_t cells_of(self, double x, double y) noexcept nogil:
         return 2 if self.mirrored and x != y else 1
@@ -187,11 +194,14 @@ cdef class Homotopy:
         cdef double residual = self._residual(x, y, total)
         cdef double norm = 0.5 * y * (x + y) if self.mirrored else <double>x * y
         cdef double aim = residual / self.factor.insert(self.column, norm, self.delta)
+        cdef double* values = self.xs
+        while slot % LANES == 0 and values <= self.feasible:
+            memset(values + slot, 0, LANES * sizeof(double))
+            values += self.capacity
         self.xs[slot], self.ys[slot], self.sums[slot] = x, y, total
         self.signs[slot] = 1 if residual > 0 else -1
         self.feasible[slot] = 0
         self.size += 1
-        self.delta[slot] = -1
         self._shift(-aim, -aim / self.level)
         self._count(slot, 1)
         return 0
@@ -207,7 +217,8 @@ cdef class Homotopy:
         self.screen.remove(<Py_ssize_t>self.xs[slot], <Py_ssize_t>self.ys[slot], slot,
                            self.sums[slot], self.level)
         self.size -= 1
-        # The arrays from `xs` to `feasible` lie side by side, and are 0 past their end.
+        self.settled -= slot < self.settled
+        # The arrays from `xs` to `feasible` lie side by side, and are 0 in their padding.
         values = self.xs
         while values <= self.feasible:
             memmove(values + slot, values + slot + 1, later * sizeof(double))
@@ -215,12 +226,7 @@ cdef class Homotopy:
             values += self.capacity
 
     cdef void _shift(self, double to_target, double to_direction) noexcept nogil:
-        """Add multiples of `delta` to the target and the direction."""
-        cdef Py_ssize_t k
-        for k in range(self.size):
-            self.target[k] += to_target * self.delta[k]
-            self.delta[k] *= to_direction
-            self.direction[k] += self.delta[k]
+        shift_both(self.target, self.direction, self.delta, self.size, to_target, to_direction)
         self.screen.turn(self.delta, self.level)
 
     cdef void _refine(self) noexcept nogil:

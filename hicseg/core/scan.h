@@ -13,10 +13,10 @@ typedef struct {
 
 /* The row just under tile (strip, band). */
 INLINED void start_row(const Grid *grid, ptrdiff_t strip, ptrdiff_t band, const double *target,
-                       const double *direction, Row *restrict row)
+                       const double *direction, const ptrdiff_t count, Row *restrict row)
 {
     const Axis *rows = &grid->rows, *cols = grid->mirrored ? rows : &grid->cols;
-    const ptrdiff_t count = grid->side, low = strip * rows->stride + band, high = low + rows->stride;
+    const ptrdiff_t low = strip * rows->stride + band, high = low + rows->stride;
     const double side = (double)count, inverse = 1 / side, share = grid->mirrored ? 0.5 : 1.0;
     const double x0 = (double)strip * side, x1 = x0 + side, y0 = (double)band * side;
     const double fits[4] = {grid->fit[low], grid->fit[low + 1], grid->fit[high] - grid->fit[low],
@@ -70,7 +70,7 @@ INLINED Cell next_cell(Row *restrict row, ptrdiff_t j, double sum, double lambda
 {
     const double residual = sum - (row->fit[j] += row->fit_step[j]);
     const double slope = row->slope[j] += row->slope_step[j];
-    const double closing = 1 - (residual < 0 ? -slope : slope);
+    const double closing = 1 - (slope * copysign(1, residual));
     Cell cell = {fabs(residual) > tolerance ? fabs(residual) : 0, GREATER(closing, 1e-100),
                  fabs(residual + lambda * slope)};
     return cell;
@@ -78,10 +78,11 @@ INLINED Cell next_cell(Row *restrict row, ptrdiff_t j, double sum, double lambda
 
 /* Without `locate`, only the key and the slack are found, and ties are not told apart. */
 INLINED Hit scan_cells(const Grid *grid, ptrdiff_t strip, ptrdiff_t band,
-                       const double *restrict sums, const double *target, const double *direction,
-                       double lambda, double tolerance, const int locate)
+                       const double *restrict sums, const double *next, const double *target,
+                       const double *direction, double lambda, double tolerance,
+                       const ptrdiff_t side, const int locate)
 {
-    const ptrdiff_t side = grid->side, half = side / 2;
+    const ptrdiff_t half = side / 2;
     const double share = grid->mirrored ? 0.5 : 1.0;
     const Point *point = grid->rows.points + grid->rows.first[strip];
     const Point *end = grid->rows.points + grid->rows.first[strip + 1];
@@ -89,10 +90,13 @@ INLINED Hit scan_cells(const Grid *grid, ptrdiff_t strip, ptrdiff_t band,
     Hit hit = {0, lambda, 0, 0};
     double key_xs[LARGEST_TILE];
     for (ptrdiff_t k = 0; k < 4 * side; k += LANES) __builtin_prefetch(sums + k);
-    start_row(grid, strip, band, target, direction, &row);
+    start_row(grid, strip, band, target, direction, side, &row);
     if (locate) memset(key_xs, 0, side * sizeof(double));
     for (double x = (double)(strip * side + 1); x <= (double)((strip + 1) * side); x++) {
-        for (ptrdiff_t k = 0; k < side; k += LANES) __builtin_prefetch(sums + 4 * side + k);
+        for (ptrdiff_t k = 0; k < side; k += LANES, next += LANES) {
+            __builtin_prefetch(sums + 4 * side + k);
+            __builtin_prefetch(next, 0, 2);
+        }
         if (locate) {
             EACH_PADDED(j, side) {
                 const Cell cell = next_cell(&row, j, sums[j], lambda, tolerance);
@@ -136,14 +140,21 @@ INLINED Hit scan_cells(const Grid *grid, ptrdiff_t strip, ptrdiff_t band,
     return hit;
 }
 
-/* A tile's first hit; x is 0 unless it was asked for or a cell has no slack. */
+/* A tile's first hit; x is 0 unless it was asked for or a cell has no slack. Meanwhile the
+   sums of the `next` tile are fetched. */
 KERNEL Hit scan_tile(const Grid *grid, ptrdiff_t strip, ptrdiff_t band, const double *sums,
-                     const double *target, const double *direction, double lambda,
-                     double tolerance, int locate)
+                     const double *next, const double *target, const double *direction,
+                     double lambda, double tolerance, int locate)
 {
+#define SCAN(side, locate) \
+    scan_cells(grid, strip, band, sums, next, target, direction, lambda, tolerance, side, locate)
     if (!locate) {
-        Hit hit = scan_cells(grid, strip, band, sums, target, direction, lambda, tolerance, 0);
+        /* With its side known, the row of a small tile stays in registers. */
+        const Hit hit = grid->side == 2 * LANES   ? SCAN(2 * LANES, 0)
+                        : grid->side == 4 * LANES ? SCAN(4 * LANES, 0)
+                                                  : SCAN(grid->side, 0);
         if (hit.slack > tolerance) return hit;
     }
-    return scan_cells(grid, strip, band, sums, target, direction, lambda, tolerance, 1);
+    return grid->side == 2 * LANES ? SCAN(2 * LANES, 1) : SCAN(grid->side, 1);
+#undef SCAN
 }

@@ -13,19 +13,12 @@ ctypedef struct Sample:
     bint mirrored, centred
 
 
-ctypedef struct Active:
-    # The active variables, by slot.
-    const double* xs
-    const double* ys
-    const double* target
-    const double* direction
-    const Py_ssize_t* size
-
-
 cdef class Screen:
     """Follows the correlations of the inactive cells, and finds the next one to enter."""
 
-    cdef Active active
+    # Those of the active variables, by slot.
+    cdef const double* target
+    cdef const double* direction
     # The largest entry of X'Y, and a bound on what centring took from one.
     cdef double largest_sum, centring
     # By what factor λ may fall before rounding errors must be removed.

@@ -3,152 +3,182 @@
    A cell's correlation is residual + lambda * slope. A change of direction adds
    f(x, y) = sum_k v_k min(x, x_k) min(y, y_k) to the slopes. Down a column, f is linear but for a
    kink at each x_k, so two additions give the next cell's value. */
-#include <stdint.h>
-
 #include "hit.h"
 #include "vector.h"
 
+#define LONGEST_SWEPT MASK_BITS
+
 /* LANES columns of one row. */
 typedef struct {
-    double residual[LANES], slope[LANES], kink[LANES];
+    double residual[LANES], slope[LANES];
 } Cells;
 
-/* A panel is LANES columns: rows 1 to n_rows, and a row 0 whose kink holds f at the last row. */
+/* A term of f: a variable, or one half of a mirrored one. */
 typedef struct {
-    Cells *cells;
-    double *sums; /* X'Y, in rows of `width` from row 0 */
-    ptrdiff_t n_rows, n_cols, width;
+    double x, y, share;
+    int slot, offset; /* which variable it is, and where row x begins */
+} Term;
+
+/* Every array has a row 0, so that x is an index. */
+typedef struct {
+    Cells *cells;  /* in panels of LANES columns */
+    double *sums;  /* X'Y, in rows of `width` */
+    double *kinks; /* likewise, those of f; row 0 holds f at the last row */
+    Term *terms;
+    ptrdiff_t n_rows, n_cols, width, n_terms;
     int mirrored;
 } Sheet;
 
-static const double ONE_UP[LANES] = {1, 2, 3, 4, 5, 6, 7, 8};
-
-#define EACH_LANE SIMD for (int lane = 0; lane < LANES; lane++)
-
-/* The panel that starts after column `left`. */
+/* The panel that holds the column after `left`. */
 static inline Cells *panel_at(const Sheet *sheet, ptrdiff_t left)
 {
     return sheet->cells + (size_t)left / LANES * (sheet->n_rows + 1);
 }
 
-/* Fills the sums for the cells values[row_offsets[i] + cols[j]] - offset; returns their total. */
-static double sum_sheet(const Sheet *sheet, const double *values, const int64_t *row_offsets,
-                        const int64_t *cols, double offset)
+/* Sums along the rows of the cells values[row_offsets[i] + cols[j]] - offset, and returns their
+   total. The diagonal of a mirrored sheet gets its final sums. */
+static double sum_rows(const Sheet *sheet, const double *values, const int64_t *row_offsets,
+                       const int64_t *cols, double offset)
 {
-    const int64_t *last_col = cols + sheet->n_cols - 1;
-    double *above = sheet->sums, corner = 0;
-    memset(above, 0, sheet->width * sizeof(double));
-    for (ptrdiff_t x = 1; x <= sheet->n_rows; x++, above += sheet->width) {
-        const double *row = values + row_offsets[sheet->n_rows - x];
-        const ptrdiff_t count = sheet->mirrored ? x - 1 : sheet->n_cols;
-        double *sums = above + sheet->width, running = 0;
-        for (ptrdiff_t j = 0; j < count; j++) {
-            running += row[last_col[-j]] - offset;
-            sums[j] = above[j] + running;
-        }
-        if (sheet->mirrored) sums[count] = corner += 2 * running + (row[last_col[-count]] - offset);
+    enum { ROWS = 4 }; /* at once, since each addition waits for the one before it */
+    const ptrdiff_t n_rows = sheet->n_rows, n_cols = sheet->n_cols, width = sheet->width;
+    for (ptrdiff_t done = 0; done < n_rows; done += ROWS) {
+        const ptrdiff_t count = sheet->mirrored ? LESSER(done + ROWS, n_cols) : n_cols;
+        const double *rows[ROWS];
+        double *restrict sums = sheet->sums + (done + 1) * width, running[ROWS] = {0};
+        for (int i = 0; i < ROWS; i++)
+            rows[i] = values + row_offsets[GREATER(n_rows - 1 - done - i, 0)];
+        for (ptrdiff_t j = 0; j < count; j++)
+            for (int i = 0; i < ROWS; i++)
+                sums[i * width + j] = running[i] += rows[i][cols[n_cols - 1 - j]] - offset;
     }
-    return above[sheet->n_cols - 1];
+    double total = 0;
+    for (ptrdiff_t x = 1; x <= n_rows; x++) {
+        double *sums = sheet->sums + x * width;
+        if (sheet->mirrored) sums[x - 1] = total += sums[x - 1] + (x > 1 ? sums[x - 2] : 0);
+        else total += sums[n_cols - 1];
+    }
+    return total;
 }
 
-/* Takes `mean` from every value behind the sums, and makes the sums the residuals. Cells outside
-   the matrix or its triangle become NaN. Returns the largest sum. */
-KERNEL double reset_sheet(const Sheet *sheet, double mean)
+/* Sums down the columns, takes `mean` from every cell behind the sums, and starts the residuals
+   there. Cells outside the matrix or its triangle become NaN. Returns the largest sum. */
+KERNEL double sum_columns(const Sheet *sheet, double mean)
 {
-    double largest[LANES] = {0}, overall = 0;
-    const double n_cols = (double)sheet->n_cols;
-    for (ptrdiff_t left = 0; left < sheet->width; left += LANES) {
-        Cells *panel = panel_at(sheet, left);
-        EACH_LANE panel->kink[lane] = 0;
-        for (ptrdiff_t x = sheet->mirrored ? left + 1 : 1; x <= sheet->n_rows; x++) {
-            double *restrict sums = sheet->sums + x * sheet->width + left;
-            const double last = sheet->mirrored ? (double)x : n_cols;
+    const ptrdiff_t n_rows = sheet->n_rows, width = sheet->width;
+    const double n_cols = (double)sheet->n_cols, slant = sheet->mirrored ? 1 : 0;
+    double largest[LANES] = {0};
+    for (ptrdiff_t left = 0; left < width; left += LANES) {
+        Cells *restrict panel = panel_at(sheet, left);
+        double *restrict sums = sheet->sums + left, running[LANES] = {0}, ys[LANES], lowest[LANES];
+        EACH_LANE {
+            ys[lane] = (double)left + ONE_UP[lane];
+            lowest[lane] = ys[lane] <= n_cols ? slant * ys[lane] : INFINITY;
+        }
+        ptrdiff_t x = sheet->mirrored ? left + 1 : 1;
+        /* A sweep takes rows in pairs, so it may see the one before the first. */
+        EACH_LANE {
+            panel[x - 1].residual[lane] = NAN;
+            panel[x - 1].slope[lane] = 0;
+        }
+        for (double height = (double)x; x <= n_rows; x++, height++)
             EACH_LANE {
-                const double y = (double)left + ONE_UP[lane];
-                const double sum = sums[lane] - mean * (double)x * y;
-                panel[x].residual[lane] = sums[lane] = y <= last ? sum : NAN;
-                panel[x].slope[lane] = panel[x].kink[lane] = 0;
-                largest[lane] = GREATER(fabs(sums[lane]), largest[lane]);
+                const double along = sums[x * width + lane];
+                running[lane] += height >= lowest[lane] ? along : 0;
+                const double centred = running[lane] - mean * height * ys[lane];
+                const double sum = height >= lowest[lane] ? centred : NAN;
+                panel[x].residual[lane] = sums[x * width + lane] = sum;
+                panel[x].slope[lane] = 0;
+                largest[lane] = GREATER(fabs(sum), largest[lane]);
             }
-        }
     }
-    for (int lane = 0; lane < LANES; lane++) overall = GREATER(largest[lane], overall);
-    return overall;
+    memset(sheet->kinks, 0, (n_rows + 1) * width * sizeof(double));
+    return MAX_LANES(largest);
 }
 
-/* Notes the kinks of f for the next sweep. */
-KERNEL void add_kinks(const Sheet *sheet, const double *restrict xs, const double *restrict ys,
-                      const double *restrict weights, ptrdiff_t count)
+INLINED void add_kinks_at(const Sheet *sheet, const double *restrict weights, ptrdiff_t left,
+                          const int panels)
 {
-    const int mirrored = sheet->mirrored;
-    for (ptrdiff_t left = 0; left < sheet->width; left += LANES) {
-        Cells *panel = panel_at(sheet, left);
-        double last_row[LANES] = {0};
-        for (ptrdiff_t k = 0; k < count; k++) {
-            const double x = xs[k], y = ys[k], weight = (mirrored ? 0.5 : 1) * weights[k];
-            double *at_x = panel[(ptrdiff_t)x].kink;
-            if (mirrored) {
-                double *at_y = panel[(ptrdiff_t)y].kink;
-                EACH_LANE {
-                    const double column = (double)left + ONE_UP[lane];
-                    const double kink = weight * LESSER(column, y), twin = weight * LESSER(column, x);
-                    at_x[lane] += kink;
-                    at_y[lane] += twin;
-                    last_row[lane] += x * kink + y * twin;
-                }
-            } else {
-                EACH_LANE {
-                    const double kink = weight * LESSER((double)left + ONE_UP[lane], y);
-                    at_x[lane] += kink;
-                    last_row[lane] += x * kink;
-                }
-            }
-        }
-        EACH_LANE panel->kink[lane] = last_row[lane];
+    double last_row[4][LANES], ys[4][LANES];
+    double *restrict kinks = sheet->kinks + left;
+    EACH_LANE_OF(panels) {
+        ys[v][lane] = (double)(left + v * LANES) + ONE_UP[lane];
+        last_row[v][lane] = 0;
     }
+    for (ptrdiff_t k = 0, count = sheet->n_terms; k < count; k++) {
+        const Term term = sheet->terms[k];
+        const double weight = term.share * weights[term.slot];
+        double *restrict row = kinks + term.offset;
+        EACH_LANE_OF(panels) {
+            const double kink = weight * LESSER(ys[v][lane], term.y);
+            row[v * LANES + lane] += kink;
+            last_row[v][lane] += term.x * kink;
+        }
+    }
+    EACH_LANE_OF(panels) kinks[v * LANES + lane] += last_row[v][lane];
+}
+
+/* Notes the f of these weights for the next sweep. */
+KERNEL void add_kinks(const Sheet *sheet, const double *restrict weights)
+{
+    ptrdiff_t left = 0;
+    for (; left + 4 * LANES <= sheet->width; left += 4 * LANES)
+        add_kinks_at(sheet, weights, left, 4);
+    for (; left < sheet->width; left += LANES) add_kinks_at(sheet, weights, left, 1);
 }
 
 /* Adds the noted f to the slopes, keeping the correlations at `lambda`, and finds the cell with the
    highest |residual| / (1 - sign(residual) slope). Fractions are compared without dividing. */
 KERNEL Hit sweep_sheet(const Sheet *sheet, double lambda, double tolerance)
 {
-    double keys[LANES] = {0}, places[LANES] = {0};
-    for (ptrdiff_t left = 0; left < sheet->width; left += LANES) {
-        Cells *panel = panel_at(sheet, left);
+    const ptrdiff_t n_rows = sheet->n_rows, width = sheet->width;
+    double keys[LONGEST_SWEPT], highest[LANES] = {0};
+    ptrdiff_t key_xs[LONGEST_SWEPT];
+    for (ptrdiff_t left = 0; left < width; left += LANES) {
+        Cells *restrict panel = panel_at(sheet, left);
+        double *restrict kinks = sheet->kinks + left;
         const ptrdiff_t first = sheet->mirrored ? left + 1 : 1;
-        double f[LANES], step[LANES], sizes[LANES], closings[LANES], xs[LANES];
+        /* A comparison waits for the last one, so alternate rows v have their own leaders. */
+        double f[LANES], step[LANES], sizes[2][LANES], closings[2][LANES];
+        ptrdiff_t xs[2][LANES];
         EACH_LANE {
-            f[lane] = panel->kink[lane];
-            panel->kink[lane] = step[lane] = sizes[lane] = xs[lane] = 0;
-            closings[lane] = 1;
+            f[lane] = kinks[lane];
+            kinks[lane] = step[lane] = 0;
         }
-        for (ptrdiff_t x = sheet->n_rows; x >= first; x--) {
-            Cells *cells = panel + x;
-            EACH_LANE {
-                const double residual = cells->residual[lane] -= lambda * f[lane];
-                const double slope = cells->slope[lane] += f[lane];
-                f[lane] -= step[lane] += cells->kink[lane];
-                cells->kink[lane] = 0;
+        EACH_LANE_OF(2) {
+            sizes[v][lane] = 0;
+            closings[v][lane] = 1;
+            xs[v][lane] = 0;
+        }
+        ptrdiff_t top = n_rows;
+        do {
+            EACH_LANE_OF(2) {
+                const ptrdiff_t x = top - v;
+                const double residual = panel[x].residual[lane] -= lambda * f[lane];
+                const double slope = panel[x].slope[lane] += f[lane];
+                f[lane] -= step[lane] += kinks[x * width + lane];
+                kinks[x * width + lane] = 0;
                 const double size = fabs(residual), closing = 1 - slope * copysign(1, residual);
-                const int sooner = (size > tolerance) & (size * closings[lane] > sizes[lane] * closing);
-                sizes[lane] = sooner ? size : sizes[lane];
-                closings[lane] = sooner ? closing : closings[lane];
-                xs[lane] = sooner ? (double)x : xs[lane];
+                const int sooner = (size > tolerance)
+                                   & (size * closings[v][lane] > sizes[v][lane] * closing);
+                sizes[v][lane] = sooner ? size : sizes[v][lane];
+                closings[v][lane] = sooner ? closing : closings[v][lane];
+                xs[v][lane] = sooner ? x : xs[v][lane];
             }
-        }
+        } while ((top -= 2) >= first);
         EACH_LANE {
-            const double key = sizes[lane] / GREATER(closings[lane], 1e-100);
-            const double place = xs[lane] * 1024 + ((double)left + ONE_UP[lane]);
-            places[lane] = key > keys[lane] ? place : places[lane];
-            keys[lane] = GREATER(key, keys[lane]);
+            const double size = sizes[0][lane], closing = GREATER(closings[0][lane], 1e-100);
+            const double rival = sizes[1][lane], its_closing = GREATER(closings[1][lane], 1e-100);
+            const ptrdiff_t x = xs[0][lane], its_x = xs[1][lane];
+            const int sooner = rival * closing > size * its_closing;
+            keys[left + lane] = (sooner ? rival : size) / (sooner ? its_closing : closing);
+            key_xs[left + lane] = sooner ? its_x : x;
+            highest[lane] = GREATER(keys[left + lane], highest[lane]);
         }
     }
-    double key = 0, place = 0;
-    for (int lane = 0; lane < LANES; lane++) key = GREATER(keys[lane], key);
-    for (int lane = 0; lane < LANES; lane++) {
-        const double tied = keys[lane] == key ? places[lane] : 0;
-        place = GREATER(tied, place);
-    }
-    Hit hit = {key, 0, (ptrdiff_t)place / 1024, (ptrdiff_t)place % 1024};
-    return hit;
+    const double key = MAX_LANES(highest);
+    Mask columns = at_least(keys, width, key);
+    if (!columns) return (Hit){0, 0, 0, 0};
+    const ptrdiff_t column = pop_lowest(&columns);
+    return (Hit){key, 0, key_xs[column], column + 1};
 }

@@ -1,8 +1,8 @@
 cdef extern from "core/scan.h" nogil:
-    enum: LARGEST_TILE
+    enum: LARGEST_TILE, GROUP
 
     ctypedef struct Point:
-        double along, across, bend
+        double along, across, bend, depth, gap, farthest
         int tile, slot
 
     ctypedef struct Axis:
@@ -20,13 +20,15 @@ cdef extern from "core/scan.h" nogil:
         double* slope
         double* change
         double* rate
-        double* wake
+        double* debt
         double* scratch
+        double* areas
 
     void sweep_axis(const Grid*, const Axis*, const double*, double*)
     void loosen_tiles(const Grid*, const double*, double)
+    Py_ssize_t list_awake(const Grid*, double, Py_ssize_t*)
     Hit scan_tile(const Grid*, Py_ssize_t, Py_ssize_t, const double*, const double*,
-                  const double*, double, double, bint)
+                  const double*, const double*, double, double, bint)
 
 
 @cython.final
@@ -35,24 +37,26 @@ cdef class TiledScreen(Screen):
 
     Each tile holds a line that stays under the slack λ − |correlation| of all its cells. A change
     of direction can only steepen the line, and the tile is scanned again when the line reaches 0.
-    Active cells and padding are NaN in `sums`, which hides them from a scan.
+    NaN hides active cells and padding in `sums`, and padding in `debt`.
     """
 
     cdef Grid grid
-    cdef Buffer sums, arrays, points
+    cdef Buffer sums, arrays, points, areas
+    cdef Py_ssize_t* awake
     cdef Py_ssize_t bands
     cdef double stride_guess
 
     def __cinit__(self):
         self.sums, self.arrays, self.points = Buffer(), Buffer(), Buffer()
+        self.areas = Buffer()
         self.longest_fall = 4
 
     cdef int load(self, const Sample* sample, Py_ssize_t capacity) except -1 nogil:
         self._lay_out(sample, capacity)
         self._accumulate(sample)
-        cdef Py_ssize_t k
-        for k in range(self.grid.rows.strips * self.grid.rows.stride):
-            self.grid.wake[k] = self.largest_sum
+        cdef Py_ssize_t k, stride = self.grid.rows.stride
+        for k in range(self.grid.rows.strips * stride):
+            self._set_line(k, self.largest_sum if k % stride < self._tiles_in(k // stride) else NAN)
         self.stride_guess = 0.01
         return 0
 
@@ -66,20 +70,19 @@ cdef class TiledScreen(Screen):
         cdef Py_ssize_t strips = (sample.n_rows + side - 1) // side
         cdef Py_ssize_t bands = (sample.n_cols + side - 1) // side
         grid.side, grid.mirrored, self.bands = side, sample.mirrored, bands
-        grid.rows.strips, grid.rows.stride = strips, padded(bands + 1)
-        grid.cols.strips, grid.cols.stride = bands, padded(strips + 1)
+        grid.rows.strips, grid.rows.stride = strips, (bands // GROUP + 1) * GROUP
+        grid.cols.strips, grid.cols.stride = bands, (strips // GROUP + 1) * GROUP
 
         cdef Py_ssize_t nodes = (strips + 1) * grid.rows.stride + LANES
         cdef Py_ssize_t longest = max(grid.rows.stride, grid.cols.stride)
         cdef Py_ssize_t col_nodes = bands * grid.cols.stride
-        cdef double* free_space = self.arrays.zeroed(
-            6 * nodes + col_nodes + (side + 8) * longest
-        )
+        cdef double* free_space = self.arrays.zeroed(7 * nodes + col_nodes + 6 * longest)
         grid.fit = take(&free_space, nodes)
         grid.slope = take(&free_space, nodes)
         grid.change = take(&free_space, nodes)
         grid.rate = take(&free_space, nodes)
-        grid.wake = take(&free_space, nodes)
+        grid.debt = take(&free_space, nodes)
+        self.awake = <Py_ssize_t*>take(&free_space, nodes)
         grid.rows.kinks = take(&free_space, nodes)
         grid.cols.kinks = take(&free_space, col_nodes)
         grid.rows.first = <Py_ssize_t*>take(&free_space, longest)
@@ -94,6 +97,8 @@ cdef class TiledScreen(Screen):
             2 * capacity * (sizeof(Point) // sizeof(double)), 0
         )
         grid.cols.points = grid.rows.points + capacity
+        cdef Py_ssize_t in_strip = min(2 * capacity, side * (max(sample.n_rows, sample.n_cols) + 1))
+        grid.areas = self.areas.reserve(in_strip * GROUP, 0)
         cdef Py_ssize_t tiles = strips * (strips + 1) // 2 if sample.mirrored else strips * bands
         self.sums.reserve(tiles * side * side + sample.n_cols, 0)
         return 0
@@ -139,6 +144,36 @@ cdef class TiledScreen(Screen):
         cdef Py_ssize_t side = self.grid.side
         return self._tile((x - 1) // side, (y - 1) // side) + (x - 1) % side * side + (y - 1) % side
 
+    cdef inline void _set_line(self, Py_ssize_t index, double wake, double rate=0) noexcept nogil:
+        """A tile's slack is at least rate · (λ − wake)."""
+        self.grid.rate[index] = max(rate, 1e-100)
+        self.grid.debt[index] = self.grid.rate[index] * wake
+
+    cdef inline bint _is_awake(self, Py_ssize_t index, double bar) noexcept nogil:
+        return self.grid.debt[index] > self.grid.rate[index] * bar
+
+    cdef inline Py_ssize_t _next_awake(
+        self, Py_ssize_t k, Py_ssize_t count, double bar
+    ) noexcept nogil:
+        """The tile that will probably be scanned after the list's k-th."""
+        while k + 1 < count:
+            k += 1
+            if self._is_awake(self.awake[k], bar):
+                break
+        return self.awake[k]
+
+    cdef inline double* _tile_at(self, int index) noexcept nogil:
+        cdef int stride = self.grid.rows.stride
+        return self._tile(index // stride, index % stride)
+
+    cdef inline Hit _scan(
+        self, int index, int following, double level, double tolerance, bint locate
+    ) noexcept nogil:
+        cdef int stride = self.grid.rows.stride
+        return scan_tile(&self.grid, index // stride, index % stride, self._tile_at(index),
+                         self._tile_at(following), self.target, self.direction, level, tolerance,
+                         locate)
+
     cdef inline Axis* _second_axis(self) noexcept nogil:
         return &self.grid.rows if self.grid.mirrored else &self.grid.cols
 
@@ -154,12 +189,14 @@ cdef class TiledScreen(Screen):
         self, Py_ssize_t x, Py_ssize_t y, Py_ssize_t slot, double value, double level
     ) noexcept nogil:
         self.cell(x, y)[0] = value
-        remove_points(&self.grid.rows, slot)
-        if not self.grid.mirrored:
-            remove_points(&self.grid.cols, slot)
-        # The cell comes back with no slack, which its tile's line knows nothing of.
         cdef Py_ssize_t side = self.grid.side
-        self.grid.wake[(x - 1) // side * self.grid.rows.stride + (y - 1) // side] = level
+        remove_point(&self.grid.rows, x, slot, side)
+        remove_point(self._second_axis(), y, slot, side)
+        close_slot(&self.grid.rows, slot)
+        if not self.grid.mirrored:
+            close_slot(&self.grid.cols, slot)
+        # The cell comes back with no slack, which its tile's line knows nothing of.
+        self._set_line((x - 1) // side * self.grid.rows.stride + (y - 1) // side, level)
 
     cdef void turn(self, const double* delta, double level) noexcept nogil:
         sweep_axis(&self.grid, &self.grid.rows, delta, self.grid.change)
@@ -168,43 +205,34 @@ cdef class TiledScreen(Screen):
         loosen_tiles(&self.grid, delta, level)
 
     cdef void rebuild(self) noexcept nogil:
-        sweep_axis(&self.grid, &self.grid.rows, self.active.target, self.grid.fit)
-        sweep_axis(&self.grid, &self.grid.rows, self.active.direction, self.grid.slope)
+        sweep_axis(&self.grid, &self.grid.rows, self.target, self.grid.fit)
+        sweep_axis(&self.grid, &self.grid.rows, self.direction, self.grid.slope)
 
     cdef Hit next_entry(self, double level, double lowest, double tolerance) noexcept nogil:
-        cdef const double* target = self.active.target
-        cdef const double* direction = self.active.direction
         cdef Hit hit, best = Hit(key=lowest, slack=0, x=0, y=0)
-        cdef Py_ssize_t strip, band, index, count, best_strip = -1, best_band = -1
-        cdef double horizon, bar, reach = self.stride_guess
-        cdef double* wake
+        cdef Py_ssize_t k, index, count, best_index = -1
+        cdef double horizon, bar, rate, reach = self.stride_guess
         # Look a short way ahead first: a near hit spares the tiles that wake after it.
         while True:
             horizon = max(level * (1 - reach), 0)
             bar = max(horizon, best.key)
-            for strip in range(self.grid.rows.strips):
-                wake = self.grid.wake + strip * self.grid.rows.stride
-                count = self._tiles_in(strip)
-                for band in range(count):
-                    if wake[band] <= bar:
-                        continue
-                    hit = scan_tile(&self.grid, strip, band, self._tile(strip, band), target,
-                                    direction, level, tolerance, False)
-                    index = strip * self.grid.rows.stride + band
-                    # Slack is concave in λ, so the chord down to the first hit stays under it.
-                    wake[band] = min(hit.key, level)
-                    self.grid.rate[index] = 0
-                    if hit.key < level and hit.slack > 0:
-                        self.grid.rate[index] = hit.slack / (level - hit.key)
-                    if hit.key > best.key:
-                        best, best_strip, best_band = hit, strip, band
-                        bar = max(horizon, min(best.key, level * (1 - TIE)))
+            count = list_awake(&self.grid, min(bar, level * (1 - TIE)), self.awake)
+            for k in range(count):
+                index = self.awake[k]
+                if not self._is_awake(index, bar):
+                    continue
+                hit = self._scan(index, self._next_awake(k, count, bar), level, tolerance, False)
+                # Slack is concave in λ, so the chord down to the first hit stays under it.
+                rate = hit.slack / (level - hit.key) if hit.key < level else 0
+                self._set_line(index, min(hit.key, level), rate)
+                if hit.key > best.key:
+                    best, best_index = hit, index
+                    bar = max(horizon, min(best.key, level * (1 - TIE)))
             if best.key >= horizon:
                 break
             reach *= 3
-        if best_strip >= 0 and best.x == 0:
-            best = scan_tile(&self.grid, best_strip, best_band, self._tile(best_strip, best_band),
-                             target, direction, level, tolerance, True)
+        if best_index >= 0 and best.x == 0:
+            best = self._scan(best_index, best_index, level, tolerance, True)
         reach = max(1 - best.key / level, 100 * TIE)
         self.stride_guess += 0.1 * (reach - self.stride_guess)
         return best
@@ -231,6 +259,16 @@ cdef inline double kink_height(Py_ssize_t position, Py_ssize_t side) noexcept no
     return inside * (side - inside) / side
 
 
+cdef void link_strip(Axis* axis, Py_ssize_t strip, Py_ssize_t side) noexcept nogil:
+    """Set what a point knows of those below it."""
+    cdef Py_ssize_t p
+    cdef double below = strip * side, farthest = 0
+    for p in range(axis.first[strip], axis.first[strip + 1]):
+        farthest = max(axis.points[p].across, farthest)
+        axis.points[p].gap, axis.points[p].farthest = axis.points[p].along - below, farthest
+        below = axis.points[p].along
+
+
 cdef void insert_point(
     Axis* axis, Py_ssize_t along, Py_ssize_t across, Py_ssize_t slot, Py_ssize_t side
 ) noexcept nogil:
@@ -242,22 +280,29 @@ cdef void insert_point(
         along=along,
         across=across,
         bend=kink_height(along, side) * kink_height(across, side),
+        depth=<double>((strip + 1) * side - along) / side,
+        gap=0,
+        farthest=0,
         tile=(across - 1) // side,
         slot=slot,
     )
     for later in range(strip + 1, axis.strips + 1):
         axis.first[later] += 1
+    link_strip(axis, strip, side)
 
 
-cdef void remove_points(Axis* axis, Py_ssize_t slot) noexcept nogil:
-    cdef Py_ssize_t strip, p, kept = 0, start = 0
-    cdef Point point
-    for strip in range(axis.strips):
-        for p in range(start, axis.first[strip + 1]):
-            point = axis.points[p]
-            if point.slot != slot:
-                axis.points[kept] = point
-                axis.points[kept].slot -= point.slot > slot
-                kept += 1
-        start = axis.first[strip + 1]
-        axis.first[strip + 1] = kept
+cdef void remove_point(Axis* axis, Py_ssize_t along, int slot, Py_ssize_t side) noexcept nogil:
+    cdef Py_ssize_t later, strip = (along - 1) // side, at = axis.first[strip]
+    while axis.points[at].slot != slot:
+        at += 1
+    for later in range(strip + 1, axis.strips + 1):
+        axis.first[later] -= 1
+    memmove(axis.points + at, axis.points + at + 1, (axis.first[axis.strips] - at) * sizeof(Point))
+    link_strip(axis, strip, side)
+
+
+cdef void close_slot(Axis* axis, int slot) noexcept nogil:
+    cdef Point* points = axis.points
+    cdef Py_ssize_t p
+    for p in range(axis.first[axis.strips]):
+        points[p].slot -= points[p].slot > slot

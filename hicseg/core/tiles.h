@@ -10,10 +10,15 @@
 #include "vector.h"
 
 #define LARGEST_TILE 256
+/* The nodes that a sweep keeps in registers. */
+#define GROUP (3 * LANES)
 
 typedef struct {
     double along, across; /* the coordinate that orders the axis, and the other one */
     double bend;          /* the product of its two kinks' heights, per unit of weight */
+    double depth;         /* below its strip's top, as a share of the side */
+    double gap;           /* down to the next point, or to the strip's bottom */
+    double farthest;      /* the largest `across` from here down the strip */
     int tile;             /* which tile of its strip holds it */
     int slot;             /* which active variable it is */
 } Point;
@@ -33,9 +38,46 @@ typedef struct {
     double *node_at;      /* 0, side, 2 side, ... */
     double *fit, *slope;  /* X'X target and X'X direction at the nodes */
     double *change;       /* the latest f at the nodes */
-    double *rate, *wake;  /* a tile's slack is at least rate * (lambda - wake) */
-    double *scratch;
+    double *rate, *debt;  /* a tile's slack is at least rate * lambda - debt */
+    double *scratch;      /* three rows of nodes */
+    double *areas;        /* GROUP values for each point of a strip */
 } Grid;
+
+#define EACH_IN_GROUP EACH_LANE_OF(GROUP / LANES)
+
+/* Walks down a strip at GROUP nodes, for the slope of f that its points make, the integral of
+   that slope, and how far the integral strays from its chord. */
+INLINED void walk_strip(const Point *restrict points, ptrdiff_t count, double share,
+                        const double *restrict weights, const double *restrict at,
+                        double *restrict areas, double *restrict slopes, double *restrict wholes,
+                        double *restrict kinks)
+{
+    double slope[GROUP / LANES][LANES], area[GROUP / LANES][LANES], kink[GROUP / LANES][LANES];
+    EACH_IN_GROUP slope[v][lane] = area[v][lane] = 0;
+    for (ptrdiff_t p = count - 1; p >= 0; p--) {
+        const double weight = weights[points[p].slot], across = points[p].across;
+        const double gap = points[p].gap;
+        EACH_IN_GROUP {
+            slope[v][lane] += weight * LESSER(at[v * LANES + lane], across);
+            areas[p * GROUP + v * LANES + lane] = area[v][lane] += gap * slope[v][lane];
+        }
+    }
+    /* The integral is 0 at the top point, and areas[p] at point p - 1. */
+    const double top_depth = count ? points[count - 1].depth : 0;
+    EACH_IN_GROUP kink[v][lane] = fabs(top_depth * area[v][lane]);
+    for (ptrdiff_t p = 1; p < count; p++) {
+        const double depth = points[p - 1].depth;
+        EACH_IN_GROUP {
+            const double stray = fabs(depth * area[v][lane] - areas[p * GROUP + v * LANES + lane]);
+            kink[v][lane] = GREATER(stray, kink[v][lane]);
+        }
+    }
+    EACH_IN_GROUP {
+        slopes[v * LANES + lane] = share * slope[v][lane];
+        wholes[v * LANES + lane] = share * area[v][lane];
+        kinks[v * LANES + lane] = share * kink[v][lane];
+    }
+}
 
 /* Fills axis->kinks for the given weights and, unless NULL, `nodes` with f itself. */
 KERNEL void sweep_axis(const Grid *grid, const Axis *axis, const double *restrict weights,
@@ -43,48 +85,31 @@ KERNEL void sweep_axis(const Grid *grid, const Axis *axis, const double *restric
 {
     const ptrdiff_t stride = axis->stride;
     const double side = (double)grid->side, share = grid->mirrored ? 0.5 : 1.0;
-    const double *restrict at = grid->node_at;
-    double *restrict above = grid->scratch, *restrict slope = above + stride,
-           *restrict unused = slope + stride, *restrict areas = unused + stride;
-    double depths[LARGEST_TILE + 2];
-    EACH_PADDED(j, stride) above[j] = slope[j] = areas[j] = 0;
+    double *restrict above = grid->scratch, *restrict slopes = above + stride,
+           *restrict wholes = slopes + stride;
+    EACH_PADDED(j, stride) above[j] = 0;
     for (ptrdiff_t strip = axis->strips - 1; strip >= 0; strip--) {
-        const double top = (double)(strip + 1) * side;
+        const ptrdiff_t count = axis->first[strip + 1] - axis->first[strip];
+        const Point *points = axis->points + axis->first[strip];
+        const double farthest = count ? points[count - 1].farthest : 0;
         double *restrict kinks = axis->kinks + strip * stride;
-        double *restrict rise = nodes ? nodes + (strip + 1) * stride : unused;
-        ptrdiff_t lines = 0, p = axis->first[strip + 1] - 1;
-        /* Walk down the strip; areas[line] integrates the slope from its top to that line. */
-        while (p >= axis->first[strip]) {
-            const double along = axis->points[p].along, across = axis->points[p].across;
-            const double weight = share * weights[axis->points[p].slot];
-            const double next = --p >= axis->first[strip] ? axis->points[p].along : top - side;
-            const double *restrict area = areas + lines * stride;
-            if (next == along) {
-                EACH_PADDED(j, stride) slope[j] += weight * LESSER(at[j], across);
-                continue;
+        ptrdiff_t left = 0;
+        do {
+            walk_strip(points, count, share, weights, grid->node_at + left, grid->areas,
+                       slopes + left, wholes + left, kinks + left);
+            left += GROUP;
+        } while (left < stride && grid->node_at[left - 1] < farthest);
+        /* Past the farthest point, every node is like the last one. */
+        const double slope = slopes[left - 1], whole = wholes[left - 1], kink = kinks[left - 1];
+        for (; left < stride; left += LANES)
+            EACH_LANE {
+                slopes[left + lane] = slope;
+                wholes[left + lane] = whole;
+                kinks[left + lane] = kink;
             }
-            depths[lines++] = (top - along) / side;
-            double *restrict below = areas + lines * stride;
-            EACH_PADDED(j, stride) {
-                slope[j] += weight * LESSER(at[j], across);
-                below[j] = area[j] + (along - next) * slope[j];
-            }
-        }
-        const double *restrict whole = areas + lines * stride;
-        for (ptrdiff_t j = 0; j < stride; j += LANES) {
-            double largest[LANES] = {0};
-            for (ptrdiff_t line = 0; line < lines; line++)
-                SIMD for (int lane = 0; lane < LANES; lane++) {
-                    double chord = depths[line] * whole[j + lane];
-                    double kink = fabs(areas[line * stride + j + lane] - chord);
-                    largest[lane] = GREATER(kink, largest[lane]);
-                }
-            SIMD for (int lane = 0; lane < LANES; lane++) {
-                kinks[j + lane] = largest[lane];
-                rise[j + lane] = side * above[j + lane] + whole[j + lane];
-                above[j + lane] += slope[j + lane];
-                slope[j + lane] = 0;
-            }
+        if (nodes) EACH_PADDED(j, stride) {
+            nodes[(strip + 1) * stride + j] = side * above[j] + wholes[j];
+            above[j] += slopes[j];
         }
     }
     if (nodes)
@@ -106,11 +131,9 @@ KERNEL void loosen_tiles(const Grid *grid, const double *restrict delta, double 
     }
     for (ptrdiff_t strip = 0; strip < rows->strips; strip++) {
         const ptrdiff_t count = grid->mirrored ? strip + 1 : cols->strips;
-        EACH_PADDED(j, stride) extra[j] = 0;
-        for (ptrdiff_t j = 0; j < count; j++) {
-            const double *kink = cols->kinks + j * cols->stride + strip;
+        const double *kink = cols->kinks + strip;
+        _Pragma("GCC unroll 4") for (ptrdiff_t j = 0; j < count; j++, kink += cols->stride)
             extra[j] = GREATER(kink[0], kink[1]);
-        }
         /* A point inside the tile bends f both ways at once. */
         for (ptrdiff_t p = rows->first[strip]; p < rows->first[strip + 1]; p++)
             extra[rows->points[p].tile] += share * rows->points[p].bend
@@ -118,16 +141,31 @@ KERNEL void loosen_tiles(const Grid *grid, const double *restrict delta, double 
         const double *restrict low = grid->change + strip * stride, *restrict high = low + stride;
         const double *restrict kinks = rows->kinks + strip * stride;
         double *restrict rate = grid->rate + strip * stride,
-               *restrict wake = grid->wake + strip * stride;
+               *restrict debt = grid->debt + strip * stride;
         EACH_PADDED(j, count) {
             double left = GREATER(fabs(low[j]), fabs(high[j]));
             double right = GREATER(fabs(low[j + 1]), fabs(high[j + 1]));
             double bound = GREATER(left, right) + GREATER(kinks[j], kinks[j + 1]) + extra[j];
-            double slack = rate[j] * (lambda - wake[j]);
-            rate[j] += bound + 1e-300;
-            wake[j] = lambda - slack / rate[j];
+            rate[j] += bound;
+            debt[j] += bound * lambda;
         }
     }
+}
+
+/* Lists the tiles whose line reaches 0 above `bar`, and returns their number. */
+KERNEL ptrdiff_t list_awake(const Grid *grid, double bar, ptrdiff_t *restrict awake)
+{
+    const ptrdiff_t tiles = grid->rows.strips * grid->rows.stride;
+    ptrdiff_t count = 0;
+    for (ptrdiff_t first = 0; first < tiles; first += MASK_BITS) {
+        const double *rate = grid->rate + first, *debt = grid->debt + first;
+        const ptrdiff_t length = LESSER(tiles - first, MASK_BITS);
+        Mask bits[LANES] = {0};
+        for (ptrdiff_t k = 0; k < length; k += LANES)
+            EACH_LANE bits[lane] |= BIT_IF(debt[k + lane] > rate[k + lane] * bar, k, lane);
+        for (Mask mask = SUM_LANES(bits); mask;) awake[count++] = first + pop_lowest(&mask);
+    }
+    return count;
 }
 
 #endif

@@ -7,6 +7,7 @@
 
 #include <math.h>
 #include <stddef.h>
+#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -27,17 +28,52 @@
 
 #define SIMD _Pragma("omp simd")
 
+#define EACH_LANE SIMD for (int lane = 0; lane < LANES; lane++)
+/* The same for vectors v = 0 .. count - 1, unrolled so that small arrays stay in registers. */
+#define EACH_LANE_OF(count) _Pragma("GCC unroll 4") for (int v = 0; v < (count); v++) EACH_LANE
+
 /* Visits 0 .. count - 1, rounded up to whole vectors: the arrays must be padded. */
 #define EACH_PADDED(index, count)                                \
     for (ptrdiff_t start_ = 0; start_ < (count); start_ += LANES) \
         SIMD for (ptrdiff_t index = start_; index < start_ + LANES; index++)
+
+static const double ONE_UP[LANES] = {1, 2, 3, 4, 5, 6, 7, 8};
 
 /* A NaN in `a` yields `b`, which is how blanked cells drop out. */
 #define LESSER(a, b) ((a) < (b) ? (a) : (b))
 #define GREATER(a, b) ((a) > (b) ? (a) : (b))
 
 #define SUM_LANES(v) (((v[0] + v[4]) + (v[2] + v[6])) + ((v[1] + v[5]) + (v[3] + v[7])))
+#define MAX_LANES(v)                                               \
+    GREATER(GREATER(GREATER(v[0], v[4]), GREATER(v[2], v[6])), \
+            GREATER(GREATER(v[1], v[5]), GREATER(v[3], v[7])))
 
 static inline ptrdiff_t padded(ptrdiff_t count) { return (count + LANES - 1) / LANES * LANES; }
+
+/* A set of up to MASK_BITS indices: a test that few values pass costs no branch for each. */
+typedef uint64_t Mask;
+#define MASK_BITS 64
+
+static const Mask LANE_BIT[LANES] = {1, 2, 4, 8, 16, 32, 64, 128};
+
+#define BIT_IF(test, first, lane) (-(Mask)(test) & LANE_BIT[lane] << (first))
+
+static inline Mask first_bits(ptrdiff_t count) { return ~(Mask)0 >> (MASK_BITS - count); }
+
+static inline ptrdiff_t pop_lowest(Mask *mask)
+{
+    const ptrdiff_t lowest = __builtin_ctzll(*mask);
+    *mask &= *mask - 1;
+    return lowest;
+}
+
+/* Which of 1 to MASK_BITS padded values are at least `bar`. */
+INLINED Mask at_least(const double *values, ptrdiff_t count, double bar)
+{
+    Mask bits[LANES] = {0};
+    for (ptrdiff_t k = 0; k < count; k += LANES)
+        EACH_LANE bits[lane] |= BIT_IF(values[k + lane] >= bar, k, lane);
+    return SUM_LANES(bits) & first_bits(count);
+}
 
 #endif

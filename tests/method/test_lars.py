@@ -92,7 +92,7 @@ def test_no_knot_is_missed(matrix):
     assert_exact(matrix, lars_path(matrix, max_active=70), checks=10_000)
 
 
-def end_points(matrices, kmax, max_active, centred=False, solver=None):
+def end_points(matrices, kmax, max_active, centred=True, solver=None):
     """The coefficients B of each matrix, which is handed over with its columns reversed."""
     starts = np.cumsum([0] + [matrix.size for matrix in matrices])
     n_rows, n_cols = np.array([matrix.shape for matrix in matrices]).T
@@ -118,9 +118,10 @@ def end_points(matrices, kmax, max_active, centred=False, solver=None):
 def test_kkt_holds_wherever_a_small_sample_stops(kind, seed):
     rng = np.random.default_rng(200 + seed)
     matrix = KINDS[kind](rng, tuple(rng.integers(1, (13, 33)[seed % 2], 2)))
+    given, matrix = matrix, matrix - matrix[0, 0] - (matrix - matrix[0, 0]).mean()
     path = lars_path(matrix, max_active=150)
     for max_active in (*range(1, 20), 40, 80, 140):
-        [jumps] = end_points([matrix], matrix.size, max_active)
+        [jumps] = end_points([given], matrix.size, max_active)
         lam = np.abs(correlations(matrix - jumps.cumsum(axis=0).cumsum(axis=1))).max()
         lam *= lam > 1e-11 * path.lambdas[0]
         assert_kkt(matrix, lam, *np.nonzero(jumps), jumps[jumps != 0])
@@ -131,7 +132,7 @@ def test_kkt_holds_wherever_a_small_sample_stops(kind, seed):
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_small_sample_without_limits_is_fitted_exactly(kind):
     matrix = KINDS[kind](np.random.default_rng(0), (12, 11))
-    [jumps] = end_points([matrix], matrix.size, matrix.size, centred=True)
+    [jumps] = end_points([matrix], matrix.size, matrix.size)
     np.testing.assert_allclose(jumps.cumsum(0).cumsum(1), matrix - matrix.mean(), atol=1e-9)
     assert np.abs(jumps[jumps != 0]).min(initial=1) > 1e-9
 
@@ -144,16 +145,25 @@ def test_samples_end_where_their_whole_paths_do(side, depth, symmetric):
     means = depth / (1 + np.abs(np.subtract.outer(np.arange(side), np.arange(side))))
     matrices = [rng.poisson(means).astype(float) for _ in range(8)]
     matrices = [symmetrised(matrix) if symmetric else matrix[1:] for matrix in matrices]
-    for matrix, jumps in zip(matrices, end_points(matrices, 12, 144, centred=True), strict=True):
+    for matrix, jumps in zip(matrices, end_points(matrices, 12, 144), strict=True):
         expected = lars_path(matrix - matrix.mean(), kmax=12).fitted()
         np.testing.assert_allclose(jumps.cumsum(0).cumsum(1), expected, atol=1e-7)
+
+
+def test_uncentred_samples_stop_among_ties_as_lars_path_does():
+    rng = np.random.default_rng(0)
+    matrices = [rng.poisson(0.05, (9, 8)).astype(float) for _ in range(60)]
+    for most in (1, 2, 4):
+        for matrix, jumps in zip(matrices, end_points(matrices, 9, most, False), strict=True):
+            path = lars_path(matrix, max_active=most)
+            assert np.array_equal(jumps[jumps != 0], path.coefs)
 
 
 def test_a_sample_does_not_depend_on_the_others():
     rng = np.random.default_rng(0)
     matrices = [symmetrised(rng.poisson(0.1, (n, n)) / 3) for n in rng.integers(1, 80, 60)]
-    for matrix, jumps in zip(matrices, end_points(matrices, 12, 144, centred=True), strict=True):
-        assert np.array_equal(jumps, end_points([matrix], 12, 144, centred=True)[0])
+    for matrix, jumps in zip(matrices, end_points(matrices, 12, 144), strict=True):
+        assert np.array_equal(jumps, end_points([matrix], 12, 144)[0])
 
 
 def test_a_cancelled_solver_does_no_work():
