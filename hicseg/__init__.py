@@ -10,18 +10,26 @@ from hicseg._version import __version__
 
 if TYPE_CHECKING:
     from hicseg.analysis.compare import Comparison, compare_boundaries, compare_positions
-    from hicseg.api import segment, select
+    from hicseg.api.diff import Diff, diff
+    from hicseg.api.genome import segment_genome, select_genome
+    from hicseg.api.matrix import find_compartments, find_nested, segment, select
+    from hicseg.api.tables import GenomeSegmentation
     from hicseg.errors import HicsegError, InputError, OutputError, UsageError
     from hicseg.method.lars import LarsPath, lars_path
     from hicseg.model.results import Scores, Segmentation
+    from hicseg.model.structure import Compartments, NestedDomains
     from hicseg.plot import plot_fit, plot_map, plot_thresholds
     from hicseg.simulate import Simulation, simulate_blocks, simulate_hic
 
 __all__ = [
     "Comparison",
+    "Compartments",
+    "Diff",
+    "GenomeSegmentation",
     "HicsegError",
     "InputError",
     "LarsPath",
+    "NestedDomains",
     "OutputError",
     "Scores",
     "Segmentation",
@@ -30,17 +38,32 @@ __all__ = [
     "__version__",
     "compare_boundaries",
     "compare_positions",
+    "diff",
+    "find_compartments",
+    "find_nested",
     "lars_path",
     "plot_fit",
     "plot_map",
     "plot_thresholds",
     "segment",
+    "segment_genome",
     "select",
+    "select_genome",
     "simulate_blocks",
     "simulate_hic",
 ]
 
-_HOMES = ("errors", "model.results", "method.lars", "api", "simulate", "analysis.compare", "plot")
+_HOMES = (
+    "errors",
+    "model.results",
+    "method.lars",
+    "api.matrix",
+    "api.genome",
+    "api.diff",
+    "simulate",
+    "analysis.compare",
+    "plot",
+)
 
 
 def __getattr__(name: str) -> object:

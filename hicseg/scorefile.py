@@ -42,6 +42,11 @@ def scores_lines(provenance: Provenance, scored: Sequence[RegionScores]) -> Iter
     yield f"#run\t{json.dumps(asdict(provenance))}\n"
     for entry in scored:
         yield f"#region\t{json.dumps(_describe(entry))}\n"
+    yield from score_rows(scored)
+
+
+def score_rows(scored: Sequence[RegionScores]) -> Iterator[str]:
+    """The table, with its header."""
     yield "\t".join(_COLUMNS[str(FORMAT_VERSION)]) + "\n"
     for entry in scored:
         for axis, bins, track in axes(entry.region, entry.scores) if entry.scores else ():

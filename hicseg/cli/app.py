@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from hicseg._version import __version__
-from hicseg.cli import compare, info, path, plot, segment, select, simulate
+from hicseg.cli import compare, diff, info, path, plot, segment, select, simulate
 from hicseg.cli.groups import with_groups
 from hicseg.cli.help import Command, Group
 from hicseg.cli.terminal import emit
@@ -39,7 +39,7 @@ def _root(
     """Find the block boundaries of Hi-C contact matrices."""
 
 
-for _module in (segment, select, plot, compare, path, simulate, info):
+for _module in (segment, select, plot, diff, compare, path, simulate, info):
     _name = _module.__name__.rpartition(".")[2]
     app.command(_name, cls=Command, epilog=f"Example: {_module.EXAMPLE}")(
         with_groups(_module.command)

@@ -1,51 +1,30 @@
-"""The end of `segment` and `select`: write the outputs and sum up."""
+"""The end of `segment` and `select`: print the boundaries if asked, and sum up."""
 
 import logging
 import time
 from collections import defaultdict
-from collections.abc import Sequence
-from pathlib import Path
 
+from hicseg.api.tables import GenomeSegmentation
 from hicseg.cli.terminal import emit, say
 from hicseg.model.phrases import count_of, list_some
-from hicseg.read import Source
-from hicseg.run.notices import NAMES_SHOWN, notices
-from hicseg.run.regions import Run
-from hicseg.scorefile import Provenance
-from hicseg.write.outputs import Outputs
+from hicseg.run.notices import NAMES_SHOWN
 from hicseg.write.tables import boundaries_bed
 
 logger = logging.getLogger(__name__)
 
 
-def finish(
-    run: Run,
-    outputs: Outputs,
-    location: str,
-    source: Source,
-    provenance: Provenance,
-    thresh: float,
-    *,
-    started: float,
-    quiet: bool,
-) -> None:
-    command = []
-    if outputs.prefix is not None:
-        command = ["hicseg", "select", location, str(outputs.path("scores.tsv"))]
-        command += ["-o", outputs.prefix]
-    written = outputs.write(location, source, provenance, thresh, run.scored, run.results, command)
-    if outputs.prefix is None:
-        emit(boundaries_bed(run.results, [*source.chroms, *source.col_chroms]))
-    for notice in notices(run, source, provenance.settings, thresh):
-        logger.warning("%s", notice)
+def finish(genome: GenomeSegmentation, *, to_stdout: bool, started: float, quiet: bool) -> None:
+    if to_stdout:
+        emit(boundaries_bed(genome.results, genome.chroms))
     if not quiet:
-        say(_summary(run, thresh, written, time.monotonic() - started))
+        say(_summary(genome, time.monotonic() - started))
 
 
-def _summary(run: Run, thresh: float, written: Sequence[Path], seconds: float) -> str:
+def _summary(genome: GenomeSegmentation, seconds: float) -> str:
+    thresh, written = genome.thresh, genome.written
     total = bins = masked = 0
     empty, thin = defaultdict(list), []
-    for result in run.results:
+    for result in genome.results:
         fit, name = result.segmentation, result.region.name
         found = len(fit.rows) + (0 if fit.scores.symmetric else len(fit.cols))
         logger.info("%s: %s", name, count_of(found, "boundary", "boundaries"))
@@ -58,14 +37,23 @@ def _summary(run: Run, thresh: float, written: Sequence[Path], seconds: float) -
             thin.append(f"{count:,} of {len(result.region.rows):,} bins of {name}")
     lines = [
         f"hicseg: {count_of(total, 'boundary', 'boundaries')} at threshold {thresh:g} in "
-        f"{count_of(len(run.results), 'region')} ({bins:,} bins, {masked:,} masked), "
+        f"{count_of(len(genome.results), 'region')} ({bins:,} bins, {masked:,} masked), "
         f"{seconds:.1f} s"
     ]
     reasons = list(empty.items())[:NAMES_SHOWN]
     lines += [f"  none in {list_some(names, NAMES_SHOWN)}: {why}" for why, names in reasons]
     if thin:
         lines.append(f"  too thin to show a boundary: {list_some(thin, NAMES_SHOWN)}")
-    if not run.results:
+    if nested := [result.nested for result in genome.results if result.nested]:
+        parents = sum(int(each.is_parent.sum()) for each in nested)
+        depth = max(each.levels.max(initial=1) for each in nested)
+        lines.append(f"  nested domains: {count_of(parents, 'parent')}, {count_of(depth, 'level')}")
+    labels = [label for r in genome.results if r.compartments for label in r.compartments.labels]
+    if labels:
+        lines.append(
+            f"  compartments: {labels.count('A'):,} A and {labels.count('B'):,} B segments"
+        )
+    if not genome.results:
         lines.append("  no region has enough bins with data; `hicseg info` shows what the file has")
     if written:
         lines.append(f"  wrote {' '.join(map(str, written))}")

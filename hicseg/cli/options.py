@@ -5,8 +5,6 @@ from typing import Annotated, Any
 
 import typer
 
-from hicseg.read import input_path
-
 
 def option(panel: str, *names: str, help: str, metavar: str | None = None, **more: Any) -> Any:
     return typer.Option(*names, help=help, metavar=metavar, rich_help_panel=panel, **more)
@@ -25,6 +23,11 @@ ScoreFiles = Annotated[
 Thresh = Annotated[
     float, option("Method", "--thresh", metavar="T", help="In (0, 1]; lower gives more boundaries.")
 ]
+Subsamples = Annotated[int, option("Method", "--subsamples", metavar="M", help="How many to draw.")]
+Seed = Annotated[int, option("Method", "--seed", metavar="N", help="Of the subsamples.")]
+Nproc = Annotated[
+    int | None, option("Running", "-p", "--nproc", metavar="N", help="Threads; default all CPUs.")
+]
 MaxActive = Annotated[
     int | None,
     option("Method", "--max-active", metavar="S", help="Most variables in a path; default kmax²."),
@@ -32,9 +35,3 @@ MaxActive = Annotated[
 
 Quiet = Annotated[bool, option("Output", "-q", "--quiet", help="Print only errors.")]
 Verbose = Annotated[bool, option("Output", "-v", "--verbose", help="Report on each region.")]
-
-
-def input_files(location: str, *others: Path | None) -> list[Path]:
-    """The files that no output may replace; standard input may be one."""
-    files = (input_path(location) or Path("/dev/stdin"), *others)
-    return [path for path in files if path is not None]

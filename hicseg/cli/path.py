@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
 
+from hicseg.api.inputs import input_files
 from hicseg.cli import options as opt
 from hicseg.cli.options import option
 from hicseg.cli.reading import Reading, Where
@@ -48,7 +49,7 @@ def command(
     set_verbosity(quiet)
     check_count(kmax, "--kmax")
     check_count(max_active, "--max-active")
-    check_targets([output], opt.input_files(location, how.bins, where.view))
+    check_targets([output], input_files(location, how.bins, where.view))
     with open_source(location, how.options()) as source:
         regions = where.choose(source)
         for each in regions:

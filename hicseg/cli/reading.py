@@ -1,12 +1,12 @@
 """The options that say how an input is read, and which of its regions."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Annotated
 
+from hicseg.api.inputs import ReadKeywords, read_options
 from hicseg.cli.options import option
 from hicseg.model.genome import Region
-from hicseg.model.units import parse_bp
 from hicseg.read import FORMATS, ReadOptions, Source, choose_regions
 
 Regions = Annotated[
@@ -63,20 +63,11 @@ class Where:
 class Reading:
     resolution: Resolution = None
     chrom: Chrom = None
-    weight: Weight = None
+    clr_weight_name: Weight = None
     format: Format = None
     bins: BinsFile = None
     apply_weights: ApplyWeights = None
     bin_base: BinBase = None
 
     def options(self) -> ReadOptions:
-        width = None if self.resolution is None else parse_bp(self.resolution, "--resolution")
-        return ReadOptions(
-            self.format,
-            width,
-            self.chrom,
-            self.bins,
-            self.weight,
-            self.apply_weights,
-            self.bin_base,
-        )
+        return read_options(ReadKeywords(**asdict(self)))  # type: ignore[typeddict-item]

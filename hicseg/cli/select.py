@@ -1,17 +1,15 @@
 """hicseg select"""
 
 import time
-from dataclasses import replace
+from dataclasses import asdict
 
+from hicseg.api.genome import select_genome
 from hicseg.cli import options as opt
 from hicseg.cli.finish import finish
 from hicseg.cli.reading import Reading
-from hicseg.cli.saved import load_saved
 from hicseg.cli.terminal import set_verbosity
 from hicseg.cli.writing import Writing
-from hicseg.model.settings import DEFAULT_THRESH, check_thresh
-from hicseg.read import open_source
-from hicseg.run.regions import select_regions
+from hicseg.model.settings import DEFAULT_THRESH
 
 EXAMPLE = "hicseg select data/example.cool example.scores.tsv --thresh 0.4"
 
@@ -32,15 +30,6 @@ def command(
     """
     started = time.monotonic()
     set_verbosity(quiet, verbose)
-    check_thresh(thresh)
-    overrides = how.options()
-    provenance, saved, reading = load_saved(score_files, overrides)
-    outputs = writing.outputs(location)
-    if [path.resolve() for path in score_files] == [outputs.path("scores.tsv").resolve()]:
-        outputs = replace(outputs, keep_scores=True)
-    outputs.check(opt.input_files(location, reading.bins, *score_files))
-
-    with open_source(location, reading) as source:
-        run = select_regions(source, saved, provenance.settings, thresh)
-        outputs.check_space(source, [entry.region for entry in run.scored])
-        finish(run, outputs, location, source, provenance, thresh, started=started, quiet=quiet)
+    keywords = {**asdict(how), **writing.keywords(location)}
+    genome = select_genome(location, score_files, thresh, **keywords)
+    finish(genome, to_stdout=keywords["output"] is None, started=started, quiet=quiet)

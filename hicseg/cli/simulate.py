@@ -9,12 +9,12 @@ from hicseg.cli import options as opt
 from hicseg.cli.options import option
 from hicseg.cli.terminal import say
 from hicseg.errors import UsageError
-from hicseg.model.arrays import IntArray, Matrix
 from hicseg.model.settings import check_count
 from hicseg.model.units import parse_bp
 from hicseg.run.resources import usable_memory
-from hicseg.simulate import simulate_blocks, simulate_hic_band
-from hicseg.write.simulation import write_simulation
+from hicseg.simulate import Simulation, simulate_blocks
+from hicseg.simulate.contacts import ContactModel, contact_model
+from hicseg.write.simulation import MOST_CELLS, write_simulation
 
 EXAMPLE = "hicseg simulate toy.cool --scenario hic --n 300"
 
@@ -47,6 +47,12 @@ Depth = Annotated[
 Diagonals = Annotated[
     int | None, option("Scenario hic", "--diagonals", metavar="N", help="Fill only the first N.")
 ]
+Nested = Annotated[bool, option("Scenario hic", "--nested", help="Group domains under parents.")]
+Compartments = Annotated[bool, option("Scenario hic", "--compartments", help="Add A and B.")]
+Removed = Annotated[
+    float,
+    option("Scenario hic", "--remove", metavar="SHARE", help="Of the boundaries, as a mutant."),
+]
 Chroms = Annotated[
     list[str] | None, option("Output", "--chrom", metavar="NAME", help="Repeat it for a genome.")
 ]
@@ -66,6 +72,9 @@ def command(
     symmetric: Symmetric = False,
     depth: Depth = None,
     diagonals: Diagonals = None,
+    nested: Nested = False,
+    compartments: Compartments = False,
+    remove: Removed = 0.0,
     chrom: Chroms = None,
     resolution: Resolution = None,
     quiet: opt.Quiet = False,
@@ -78,17 +87,26 @@ def command(
         raise UsageError(f"There is no scenario {scenario!r}. Choose hic, 1, 2, 3 or 4.")
     if scenario == "hic" and sigma is not None:
         raise UsageError("--sigma is for --scenario 1 to 4. Set the noise of hic with --depth.")
-    if scenario != "hic" and (depth is not None or diagonals is not None):
-        raise UsageError("--depth and --diagonals are for --scenario hic. Use --sigma here.")
+    if scenario != "hic" and (
+        depth is not None or diagonals is not None or nested or compartments or remove
+    ):
+        raise UsageError(
+            "--depth, --diagonals, --nested, --compartments and --remove are for --scenario hic. "
+            "Use --sigma here."
+        )
     width = min(diagonals or n, n)
-    if 16 * n * width * (1 + len(chrom or ())) > usable_memory():
-        raise UsageError(f"{n:,} bins do not fit in memory. Lower --n, or set --diagonals.")
+    streamed = scenario == "hic" and output.suffix.lower() == ".cool"
+    held = min(n * width, MOST_CELLS) + 64 * n if streamed else n * n * (1 + len(chrom or ()))
+    if 16 * held > usable_memory():
+        raise UsageError(f"{n:,} bins do not fit in memory. Lower --n, or write hic to a .cool.")
 
-    def draw(number: int) -> tuple[Matrix, IntArray]:
+    def draw(number: int) -> Simulation | ContactModel:
         if scenario == "hic":
-            counts = 100.0 if depth is None else depth
-            return simulate_hic_band(n, width, blocks=blocks, depth=counts, seed=seed + number)
-        made = simulate_blocks(
+            return contact_model(
+                n, blocks=blocks, depth=100.0 if depth is None else depth, seed=seed + number,
+                nested=nested, compartments=compartments, remove=remove,
+            )  # fmt: skip
+        return simulate_blocks(
             n,
             scenario=int(scenario),
             blocks=5 if blocks is None else blocks,
@@ -97,9 +115,8 @@ def command(
             symmetric=symmetric,
             seed=seed + number,
         )
-        return made.matrix, made.boundaries
 
     bin_width = None if resolution is None else parse_bp(resolution, "--resolution")
-    written = write_simulation(output, chrom or [], bin_width, draw)
+    written = write_simulation(output, chrom or [], bin_width, width, draw)
     if not quiet:
         say(f"hicseg: wrote {' '.join(map(str, written))}")

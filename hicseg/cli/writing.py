@@ -1,14 +1,13 @@
 """The options that name the files of `segment` and `select`."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from hicseg.cli.options import option
 from hicseg.errors import UsageError
 from hicseg.read import input_stem
-from hicseg.write.outputs import Outputs
 from hicseg.write.streams import descriptor_of
 
 Prefix = Annotated[
@@ -46,6 +45,19 @@ BedGraph = Annotated[
     ),
 ]
 
+NestedFile = Annotated[
+    Path | None,
+    option("Output", "--nested", metavar="FILE", help="Nested domains: .bed or .bedpe."),
+]
+CompartmentsFile = Annotated[
+    Path | None,
+    option("Output", "--compartments", metavar="FILE", help="A and B: .bed, .bedgraph or .bw."),
+]
+Phase = Annotated[
+    Path | None,
+    option("Input", "--phase", metavar="TRACK", help="A bedGraph or bigWig that is high in A."),
+]
+
 
 @dataclass(frozen=True)
 class Writing:
@@ -53,21 +65,26 @@ class Writing:
     matrix: MatrixFile = None
     plot: PlotFile = None
     bedgraph: BedGraph = None
+    nested: NestedFile = None
+    compartments: CompartmentsFile = None
+    phase: Phase = None
 
-    def outputs(self, location: str) -> Outputs:
-        return Outputs(output_prefix(self.prefix, location), self.matrix, self.plot, self.bedgraph)
+    def keywords(self, location: str) -> dict[str, Any]:
+        """As the functions of `hicseg.api.genome` take them."""
+        given = asdict(self)
+        return {"output": output_prefix(given.pop("prefix"), input_stem(location)), **given}
 
 
-def output_prefix(prefix: str | None, location: str) -> str | None:
+def output_prefix(prefix: str | None, default: str) -> str | None:
     """None means stdout. A name that ends in a slash is a folder to put the default in."""
     if not prefix or prefix.endswith(os.sep) or prefix in (".", ".."):
-        return str(Path(prefix or "") / input_stem(location))
+        return str(Path(prefix or "") / default)
     descriptor = descriptor_of(Path(prefix))
     if descriptor == 1:
         return None
     if descriptor is not None or Path(prefix).is_char_device():
         raise UsageError(
             f"-o takes the start of several file names, which {prefix} cannot be. "
-            f"For the boundaries alone, use -o - > {prefix}."
+            f"For the main table alone, use -o - > {prefix}."
         )
     return prefix

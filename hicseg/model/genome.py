@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hicseg.model.arrays import IntArray
+from hicseg.model.arrays import BoolArray, FloatArray, IntArray
 
 _LONGEST_HOLE = 64
 
@@ -24,6 +24,11 @@ class Bins:
 
     def slice(self, first: int, stop: int) -> "Bins":
         return Bins(self.chrom, self.starts[first:stop], self.ends[first:stop], self.offset + first)
+
+    def locate(self, positions: FloatArray) -> tuple[IntArray, BoolArray]:
+        """The bin under each position, and whether there is one."""
+        index = np.maximum(np.searchsorted(self.starts, positions, side="right") - 1, 0)
+        return index, (self.starts[index] <= positions) & (positions < self.ends[index])
 
     @property
     def width(self) -> int:

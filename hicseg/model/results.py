@@ -12,6 +12,7 @@ from hicseg.model.blocks import Blocks, SymmetricBlocks
 from hicseg.model.genome import Bins, Region
 from hicseg.model.limits import PathLimits
 from hicseg.model.mask import mappable_stretches
+from hicseg.model.structure import Compartments, NestedDomains
 
 Used = dict[str, str | float | None]
 
@@ -133,6 +134,8 @@ class RegionResult:
 
     region: Region
     segmentation: Segmentation
+    nested: NestedDomains | None = None
+    compartments: Compartments | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,6 +9,7 @@ METHODS = ("refined", "paper")
 BALANCING = ("auto", "on", "off")
 TRANSFORMS = ("none", "log", "sqrt", "oe")
 DEFAULT_THRESH = 0.2
+DEFAULT_FDR = 0.05
 DEFAULT_SUBSAMPLES = 100
 USUAL_WINDOW = 60
 SMALLEST_WINDOW = 12

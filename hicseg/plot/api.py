@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 from hicseg.errors import InputError, UsageError
 from hicseg.model.genome import Bins, Region
 from hicseg.model.results import RegionResult, Segmentation
-from hicseg.plot.files import require_matplotlib
+from hicseg.model.structure import Compartments, NestedDomains
+from hicseg.plot.files import check_overlay, require_matplotlib
 from hicseg.plot.scene import build_scenes
 from hicseg.read.base.source import Source
 from hicseg.read.formats.array import ArraySource
@@ -32,6 +33,8 @@ class PlotOptions(TypedDict, total=False):
     """The positions of another caller's boundaries."""
     overlay_label: str
     title: str
+    nested: NestedDomains | None
+    compartments: Compartments | None
 
 
 def plot_map(
@@ -69,8 +72,11 @@ def _plot(
     overlay: ArrayLike | None = None,
     overlay_label: str = "",
     title: str = "",
+    nested: NestedDomains | None = None,
+    compartments: Compartments | None = None,
 ) -> "Figure":
     require_matplotlib()
+    check_overlay(kind, overlay is not None)
     from hicseg.plot.figures import make_figure
 
     if resolution is not None and resolution < 1:
@@ -84,7 +90,7 @@ def _plot(
     rows = bins(n_rows)
     region = Region(chrom, rows, rows if n_rows == n_cols else bins(n_cols))
     scenes = build_scenes(
-        [RegionResult(region, segmentation)],
+        [RegionResult(region, segmentation, nested, compartments)],
         has_coordinates=resolution is not None,
         zoom=None if zoom is None else Bins(chrom, np.array(zoom[:1]), np.array(zoom[1:])),
         overlay=None if overlay is None else {chrom: np.asarray(overlay)},

@@ -45,6 +45,7 @@ function showKey(region) {
   element("high").textContent = rounded(high);
   const ramp = paintLevels(255, 1, region.palette, (x) => x + 1);
   element("colours").getContext("2d").putImageData(ramp, 0, 0);
+  element("parent-label").hidden = !region.parents.length;
   element("overlay-label").textContent = report.overlayLabel;
   element("overlay-label").hidden = !region.sides.some((side) => side.overlay);
 }

@@ -2,6 +2,7 @@
 
 const TRACK_SIZE = 80;
 const TRACK_OFFSET = 18;
+const COMPARTMENT_SIZE = 40;
 const MARGIN = { left: 72, top: 10, right: 24, bottom: 44 };
 
 function colour(name) {
@@ -38,7 +39,8 @@ class Picture {
     const room = Math.max(200, canvas.parentElement.clientWidth - beside);
     const square = Math.min(room, Math.max(400, window.innerHeight - 360));
     this.left = MARGIN.left;
-    this.top = MARGIN.top + track;
+    this.lane = region.compartments.length ? COMPARTMENT_SIZE : 0;
+    this.top = MARGIN.top + track + this.lane;
     this.width = region.depth ? room : square;
     this.height = region.depth ? 200 : square;
 
@@ -86,6 +88,7 @@ class Picture {
     pen.putImageData(this.contacts(), ...corner);
     this.clipped(this.left, this.top, this.width, this.height, () => this.drawBlocks(thresh));
     this.drawAxes();
+    if (this.lane) this.drawCompartments();
     this.drawTrack(region.cols, thresh, false);
     if (!region.symmetric) this.drawTrack(region.rows, thresh, true);
   }
@@ -96,9 +99,10 @@ class Picture {
     const view = region.sides.map((side) => [side.from, side.length]).join();
     if (view !== this.paintedView) {
       const [width, height] = [this.width, this.height].map((n) => Math.round(n * this.ratio));
+      const close = region.rows.length / region.rows.binWidth / width < region.rows.binsPerCell;
       this.painted = paintLevels(width, height, region.palette, (x, y) => {
         const [row, col] = this.positions((x + 0.5) / width, (y + 0.5) / height);
-        return region.level(region.rows.cellAt(row), region.cols.cellAt(col));
+        return region.levelAt(row, col, close);
       });
       this.paintedView = view;
     }
@@ -117,13 +121,29 @@ class Picture {
       this.stroke([...across, ...down], "ink", 0.7 * width);
       return;
     }
-    const corners = (edges) => edges.flatMap((at, i) => [[at, at], [at, edges[i + 1] ?? at]]);
-    const upper = (edges) => corners(edges).map(([row, col]) => this.point(row, col));
-    const lower = (edges) => corners(edges).map(([row, col]) => this.point(col, row));
-    const edges = own.length ? [rows.filledSpan[0], ...own, rows.filledSpan[1]] : [];
-    if (rows.overlay) this.stroke([upper(rows.overlay)], "overlay", 1.2 * width);
-    if (depth || !rows.overlay) this.stroke([upper(edges)], "ink", width);
-    if (!depth) this.stroke([lower(edges)], "ink", width);
+    const corners = ([start, end]) => [[start, start], [start, end], [end, end]];
+    const upper = (spans) => spans.map((span) => corners(span).map(([r, c]) => this.point(r, c)));
+    const lower = (spans) => spans.map((span) => corners(span).map(([r, c]) => this.point(c, r)));
+    const domains = rows.domains(thresh);
+    // Parents were found among the domains of one threshold.
+    if (thresh === report.thresh) this.stroke(upper(this.region.parents), "parent", 1.3 * width);
+    if (rows.overlay) this.stroke(upper(spansBetween(rows.overlay)), "overlay", 1.2 * width);
+    if (depth || !rows.overlay) this.stroke(upper(domains), "ink", width);
+    if (!depth) this.stroke(lower(domains), "ink", width);
+  }
+
+  drawCompartments() {
+    const { pen, lane } = this;
+    const middle = this.top - lane / 2 - 4;
+    this.clipped(this.left, middle - lane / 2, this.width, lane, () => {
+      const shades = [colour("compartment_b"), colour("compartment_a")];
+      for (const [start, end, share] of this.region.compartments) {
+        pen.fillStyle = shades[Number(share > 0)];
+        pen.fillRect(this.x(start), middle, this.x(end) - this.x(start), (-share * lane) / 2);
+      }
+    });
+    this.label("A", this.left - 7, middle - lane / 4, "right");
+    this.label("B", this.left - 7, middle + lane / 4, "right");
   }
 
   drawTrack(side, thresh, upright) {
@@ -133,7 +153,7 @@ class Picture {
       const away = TRACK_OFFSET + score * TRACK_SIZE;
       return upright
         ? [this.left + this.width + away, this.top + share * extent]
-        : [this.left + share * extent, this.top - away];
+        : [this.left + share * extent, this.top - this.lane - away];
     };
     const inView = (position) => Math.abs(side.shareOf(position) - 0.5) <= 0.5;
 
@@ -151,8 +171,13 @@ class Picture {
     pen.setLineDash([]);
 
     pen.fillStyle = colour("ink");
-    for (const { position, score } of side.boundaries(thresh)) {
-      if (!inView(position)) continue;
+    const shown = side.boundaries(thresh).filter(({ position }) => inView(position));
+    if (side.length / side.binWidth <= extent) {
+      const within = (position) => Math.max(0, Math.min(1, side.shareOf(position)));
+      const bar = ({ interval, score }) => [...interval].map((end) => at(within(end), score));
+      this.stroke(shown.map(bar), "ink", 1.5);
+    }
+    for (const { position, score } of shown) {
       pen.beginPath();
       pen.arc(...at(side.shareOf(position), score), 2.2, 0, 2 * Math.PI);
       pen.fill();

@@ -10,7 +10,7 @@ from matplotlib import style
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
-from hicseg.errors import UsageError
+from hicseg.model.phrases import list_some
 from hicseg.plot.scene import Scene
 from hicseg.plot.sheet import FONT, Drawing, Sheet
 from hicseg.plot.square import fitted_map, paired_maps, split_map
@@ -20,7 +20,7 @@ from hicseg.read.base.source import Source
 
 logger = logging.getLogger(__name__)
 
-_DPI = 200
+DPI = 200
 _MOST_IN_A_GRID = 25
 _MOST_PIXELS = 20e6
 _STYLE = {
@@ -47,8 +47,8 @@ def make_figure(source: Source | None, scenes: Sequence[Scene], kind: str, title
     pitch = max(drawing.width for drawing in drawings)
     heights = [max(drawing.height for drawing in line) for line in lines]
     size = across * pitch, sum(heights)
-    with _house_style():
-        figure = Figure(size, dpi=min(_DPI, int(math.sqrt(_MOST_PIXELS / math.prod(size)))))
+    with house_style():
+        figure = Figure(size, dpi=min(DPI, int(math.sqrt(_MOST_PIXELS / math.prod(size)))))
         for number, line in enumerate(lines):
             for place, drawing in enumerate(line):
                 drawing.draw(Sheet(figure, place * pitch, sum(heights[:number])))
@@ -56,23 +56,31 @@ def make_figure(source: Source | None, scenes: Sequence[Scene], kind: str, title
 
 
 def save_figures(path: Path, source: Source, scenes: list[Scene], kind: str, title: str) -> None:
-    suffix = path.suffix.lower()
-    with _house_style():
-        if suffix == ".pdf":
-            with PdfPages(path, metadata={"CreationDate": None}) as pages:
-                for page in [[scene] for scene in scenes] or [[]]:
-                    pages.savefig(make_figure(source, page, kind, title))
-        else:
-            figure = make_figure(source, _largest(scenes), kind, title)
-            figure.savefig(path, metadata={"Date": None} if suffix == ".svg" else None)
+    pages = ([[scene] for scene in scenes] or [[]]) if _is_pdf(path) else [_largest(scenes)]
+    with house_style():
+        save_pages(path, (make_figure(source, page, kind, title) for page in pages))
+
+
+def save_pages(path: Path, figures: Iterator[Figure]) -> None:
+    """Only a PDF takes more than one."""
+    if _is_pdf(path):
+        with PdfPages(path, metadata={"CreationDate": None}) as pages:
+            for figure in figures:
+                pages.savefig(figure)
+    else:
+        next(figures).savefig(
+            path, metadata={"Date": None} if path.suffix.lower() == ".svg" else None
+        )
+
+
+def _is_pdf(path: Path) -> bool:
+    return path.suffix.lower() == ".pdf"
 
 
 def _choose_drawing(source: Source | None, scene: Scene, kind: str, title: str) -> Drawing:
     if kind == "thresholds":
         return threshold_views(scene, title)
     if kind == "fit":
-        if scene.rows.overlay is not None:
-            raise UsageError("The fit is drawn alone. Put the overlay on a map or on thresholds.")
         source = None
     if scene.strip_depth:
         return strip_map(source, scene, scene.strip_depth, title)
@@ -85,13 +93,12 @@ def _largest(scenes: list[Scene]) -> list[Scene]:
     by_size = sorted(scenes, key=lambda scene: -sum(scene.region.shape))
     left_out = by_size[_MOST_IN_A_GRID:]
     if left_out:
-        names = ", ".join(scene.name for scene in left_out[:5]) + ", …" * (len(left_out) > 5)
         logger.warning(
             "The picture shows the %d largest regions and leaves out %d (%s). "
             "A .pdf or .html file holds them all.",
             _MOST_IN_A_GRID,
             len(left_out),
-            names,
+            list_some([scene.name for scene in left_out], 5),
         )
     shown = set(by_size[:_MOST_IN_A_GRID])
     return [scene for scene in scenes if scene in shown]
@@ -102,7 +109,7 @@ def _draw_nothing(sheet: Sheet) -> None:
 
 
 @contextmanager
-def _house_style() -> Iterator[None]:
+def house_style() -> Iterator[None]:
     """Independent of the user's matplotlibrc, which may ask for TeX or another layout."""
     with style.context(["default", _STYLE]):
         yield

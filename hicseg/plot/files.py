@@ -13,6 +13,7 @@ from hicseg.plot.scene import build_scenes
 from hicseg.read.base.source import Source
 
 PLOT_KINDS = ("map", "thresholds", "fit")
+_PICTURES = (".png", ".pdf", ".svg")
 
 
 def require_matplotlib() -> None:
@@ -23,12 +24,24 @@ def require_matplotlib() -> None:
         )
 
 
-def check_plot_path(path: Path, kind: str = "map") -> None:
+def check_picture_path(path: Path) -> None:
+    if path.suffix.lower() not in _PICTURES:
+        raise UsageError(f"{path} names no picture format. End it in .png, .pdf or .svg.")
+    require_matplotlib()
+
+
+def check_overlay(kind: str, overlaid: bool) -> None:
+    if kind == "fit" and overlaid:
+        raise UsageError("The fit is drawn alone. Put the overlay on a map or on thresholds.")
+
+
+def check_plot_path(path: Path, kind: str = "map", overlaid: bool = False) -> None:
     """Refuse, before any long work, a plot that `save_plot` could not make."""
     suffix = path.suffix.lower()
     if kind not in PLOT_KINDS:
         raise UsageError(f"{kind!r} is no kind of plot. Choose {', '.join(PLOT_KINDS)}.")
-    if suffix not in (".png", ".pdf", ".svg", ".html"):
+    check_overlay(kind, overlaid)
+    if suffix not in (*_PICTURES, ".html"):
         raise UsageError(f"{path} names no plot format. End it in .png, .pdf, .svg or .html.")
     if suffix != ".html":
         require_matplotlib()
@@ -53,7 +66,7 @@ def save_plot(
     `zoom` narrows the plot to those bins. `overlay` holds another caller's boundaries, in bp by
     chromosome. An .html report shows `select_command`, followed by the chosen `--thresh`.
     """
-    check_plot_path(path, kind)
+    check_plot_path(path, kind, overlaid=overlay is not None)
     scenes = build_scenes(
         results,
         has_coordinates=source.has_coordinates,

@@ -7,10 +7,11 @@ from matplotlib.collections import PolyCollection
 from matplotlib.lines import Line2D
 
 from hicseg.model.arrays import FloatArray, IntArray
-from hicseg.plot.colours import INK, OVERLAY, THRESHOLD, TRACK
+from hicseg.plot.colours import COMPARTMENT_A, COMPARTMENT_B, INK, OVERLAY, PARENT, THRESHOLD, TRACK
 from hicseg.plot.scene import Scene, Side
 
 _MOST_STEPS = 2000
+_MOST_BINS_FOR_INTERVALS = 1000
 _OVERLAY_LANE = (-0.24, -0.05)
 
 
@@ -19,15 +20,30 @@ def line_width(count: int, inches: float) -> float:
     return float(np.clip(8 * inches / max(count, 1), 0.15, 0.8))
 
 
-def outline(edges: IntArray) -> tuple[FloatArray, FloatArray]:
-    """The (y, x) path around the upper halves of the diagonal blocks between `edges`."""
-    doubled = np.repeat(edges, 2).astype(np.float64)
-    return doubled[:-1], doubled[1:]
+def outline(spans: IntArray) -> tuple[FloatArray, FloatArray]:
+    """The (y, x) path around the upper halves of diagonal blocks, each given by start and end."""
+    starts, ends = spans.T.astype(np.float64)
+    gaps = np.full(len(spans), np.nan)
+    return np.ravel([starts, starts, ends, gaps], "F"), np.ravel([starts, ends, ends, gaps], "F")
 
 
-def own_edges(side: Side) -> IntArray:
-    start, end = side.filled_span
-    return np.concatenate([[start], side.boundaries, [end]])
+def between(edges: IntArray) -> IntArray:
+    return np.column_stack([edges[:-1], edges[1:]])
+
+
+def draw_compartments(axes: Axes, scene: Scene, span: tuple[float, float]) -> None:
+    assert scene.compartments is not None
+    values = scene.compartments.shares
+    starts, ends = scene.rows.spans(scene.compartments.starts, scene.compartments.stops).T
+    corners = np.array([[starts, starts, ends, ends], [0 * values, values, values, 0 * values]])
+    colours = [COMPARTMENT_A if value > 0 else COMPARTMENT_B for value in values]
+    axes.add_collection(
+        PolyCollection(list(corners.T), facecolors=colours, lw=0, gid="compartments")
+    )
+    axes.set(xlim=span, ylim=(-1, 1), xticks=[])
+    axes.set_yticks([-0.5, 0.5], ["B", "A"])
+    axes.tick_params(length=0)
+    axes.spines[:].set_visible(False)
 
 
 def draw_track(
@@ -54,6 +70,12 @@ def draw_track(
     peaks = oriented(side.boundaries[chosen], side.track.scores[side.change_points[chosen]])
     size = 2.8 if chosen.sum() < 200 else 1.4
     axes.plot(*peaks, "o", color=INK, ms=size, mew=0, gid="boundaries")
+    if side.track.details is not None and len(inside) <= _MOST_BINS_FOR_INTERVALS:
+        ends = np.column_stack(
+            [side.intervals(side.change_points[chosen]), np.full(chosen.sum(), np.nan)]
+        )
+        heights = np.repeat(side.track.scores[side.change_points[chosen]], 3)
+        axes.plot(*oriented(ends.ravel(), heights), color=INK, lw=1, gid="intervals")
     lowest = 0.0
     if side.overlay is not None:
         others = side.overlay[(span[0] <= side.overlay) & (side.overlay <= span[1])]
@@ -80,6 +102,10 @@ def key_entries(scene: Scene) -> list[tuple[Artist, str]]:
         (Line2D([], [], color=INK, lw=0.8, marker="o", ms=2.8, mew=0), "boundaries"),
         (Line2D([], [], color=THRESHOLD, lw=0.8, ls="--"), "threshold"),
     ]
+    if scene.rows.track.details is not None and len(scene.rows.bins) <= _MOST_BINS_FOR_INTERVALS:
+        entries[0] = entries[0][0], "boundaries, with 90% intervals"
+    if len(scene.parents):
+        entries.append((Line2D([], [], color=PARENT, lw=1), "parent domains"))
     if scene.rows.overlay is not None or scene.cols.overlay is not None:
         entries.append((Line2D([], [], color=OVERLAY, lw=1), scene.overlay_label))
     return entries

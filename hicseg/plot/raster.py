@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hicseg.model.arrays import BoolArray, FloatArray, IntArray
+from hicseg.model.genome import Region
 from hicseg.plot.scene import Scene
 from hicseg.read.base.source import Source
 
@@ -30,15 +31,25 @@ class Raster:
         return np.where(offset < depth, held, np.nan)
 
 
-def read_raster(source: Source, scene: Scene, cells: int, depth: int | None = None) -> Raster:
-    """Average the view into at most `cells` a side, one chunk of pixels at a time.
+def scene_raster(source: Source, scene: Scene, cells: int, depth: int | None = None) -> Raster:
+    return read_raster(source, scene.region, scene.rows.masked, scene.cols.masked, cells, depth)
+
+
+def read_raster(
+    source: Source,
+    region: Region,
+    masked_rows: BoolArray,
+    masked_cols: BoolArray,
+    cells: int,
+    depth: int | None = None,
+) -> Raster:
+    """Average a region into at most `cells` a side, one chunk of pixels at a time.
 
     With `depth`, only that many diagonals of a symmetric map are read.
     """
-    region = scene.region
     row_cells, col_cells = (_group_bins(length, cells) for length in region.shape)
-    good_rows = ~(scene.rows.masked | source.bad_bins(region.rows))
-    good_cols = ~(scene.cols.masked | source.bad_bins(region.cols))
+    good_rows = ~(masked_rows | source.bad_bins(region.rows))
+    good_cols = ~(masked_cols | source.bad_bins(region.cols))
     rows_in_cell = np.bincount(row_cells, good_rows)
     width = None
     if depth is None:
@@ -67,13 +78,13 @@ def read_raster(source: Source, scene: Scene, cells: int, depth: int | None = No
 
 def sample_contacts(scene: Scene, raster: Raster, y: FloatArray, x: FloatArray) -> FloatArray:
     """The map at the coordinates (y, x), which broadcast."""
-    (rows, in_rows), (cols, in_cols) = scene.rows.locate(y), scene.cols.locate(x)
+    (rows, in_rows), (cols, in_cols) = scene.rows.bins.locate(y), scene.cols.bins.locate(x)
     return np.where(in_rows & in_cols, raster.at(rows, cols), np.nan)
 
 
 def sample_fit(scene: Scene, y: FloatArray, x: FloatArray, cells: int) -> FloatArray:
     """Û at the coordinates (y, x), blank where the map at `cells` a side is masked."""
-    (rows, in_rows), (cols, in_cols) = scene.rows.locate(y), scene.cols.locate(x)
+    (rows, in_rows), (cols, in_cols) = scene.rows.bins.locate(y), scene.cols.bins.locate(x)
     in_rows &= _in_usable_cell(scene.rows.masked, cells)[rows]
     in_cols &= _in_usable_cell(scene.cols.masked, cells)[cols]
     blocks = scene.segmentation.blocks

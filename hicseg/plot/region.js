@@ -6,6 +6,8 @@ async function unpack(text, ArrayType) {
   return new ArrayType(await new Response(stream).arrayBuffer());
 }
 
+const spansBetween = (edges) => edges.slice(1).map((end, i) => [edges[i], end]);
+
 // The rows or the columns of a region, and the stretch of them that is in view.
 class Side {
   static async load(packed) {
@@ -16,6 +18,7 @@ class Side {
     side.candidates = await unpack(packed.candidates, Float64Array);
     side.floors = await unpack(packed.floors, Float64Array);
     side.scores = await unpack(packed.scores, Float64Array);
+    side.intervals = await unpack(packed.intervals, Float64Array);
     side.start = side.edges[0];
     side.end = side.edges.at(-1);
     side.binWidth = (side.end - side.start) / side.heights.length;
@@ -28,10 +31,18 @@ class Side {
     const found = [];
     this.candidates.forEach((position, i) => {
       if (this.floors[i] < thresh && thresh <= this.scores[i]) {
-        found.push({ position, score: this.scores[i] });
+        found.push({ position, score: this.scores[i], interval: this.intervals.slice(2 * i, 2 * i + 2) });
       }
     });
     return found;
+  }
+
+  // The start and end of each domain; none spans an unmappable or thin stretch.
+  domains(thresh) {
+    const own = this.boundaries(thresh).map((boundary) => boundary.position);
+    return (own.length ? this.stretches : []).flatMap(([start, end]) =>
+      spansBetween([start, ...own.filter((at) => start < at && at < end), end]),
+    );
   }
 
   holds(position) {
@@ -87,11 +98,25 @@ class Region {
     region.cols = region.symmetric ? region.rows : await Side.load(packed.cols);
     region.levels = await unpack(packed.levels, Uint8Array);
     region.palette = await unpack(packed.palette, Uint8Array);
+    if (packed.near) {
+      region.near = { ...packed.near, levels: await unpack(packed.near.levels, Uint8Array) };
+    }
     return region;
   }
 
   get sides() {
     return this.symmetric ? [this.rows] : [this.rows, this.cols];
+  }
+
+  // The colour level between two positions, from the finer cells near the diagonal if `close`.
+  levelAt(row, col, close) {
+    if (close && this.near) {
+      const { levels, stride, binsPerCell } = this.near;
+      const [i, j] = [row, col].map((at) => Math.floor(this.rows.binAt(at) / binsPerCell));
+      const [first, apart] = [Math.min(i, j), Math.abs(i - j)];
+      if (first >= 0 && apart < stride) return levels[first * stride + apart];
+    }
+    return this.level(this.rows.cellAt(row), this.cols.cellAt(col));
   }
 
   // The colour level of a cell; 0 where there is none.

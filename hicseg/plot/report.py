@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hicseg.plot import colours
-from hicseg.plot.raster import read_raster
+from hicseg.plot.raster import scene_raster
 from hicseg.plot.scene import Scene, Side
 from hicseg.read.base.source import Source
 
@@ -22,6 +22,7 @@ from hicseg.read.base.source import Source
 _CELLS_IN_A_PAGE = 8_000_000
 _MOST_CELLS_A_SIDE = 2000
 _LEAST_CELLS_A_SIDE = 32
+_NEAR_DIAGONALS = 150
 
 
 def render_report(
@@ -38,7 +39,16 @@ def render_report(
             for scene in scenes
         ],
     }
-    shades = ("INK", "MUTED", "TRACK", "THRESHOLD", "OVERLAY")
+    shades = (
+        "INK",
+        "MUTED",
+        "TRACK",
+        "THRESHOLD",
+        "OVERLAY",
+        "PARENT",
+        "COMPARTMENT_A",
+        "COMPARTMENT_B",
+    )
     page = Template(_asset("report.html")).substitute(
         title=html.escape(title or "hicseg"),
         colours=" ".join(f"--{name.lower()}: {getattr(colours, name)};" for name in shades),
@@ -57,8 +67,14 @@ def _describe_region(source: Source, scene: Scene, budget: float) -> dict[str, o
         cells = int(min(math.sqrt(budget * length / depth), budget / 2))
     else:
         cells = min(int(math.sqrt(budget * (1 + scene.symmetric))), _MOST_CELLS_A_SIDE)
-    raster = read_raster(source, scene, max(cells, _LEAST_CELLS_A_SIDE), depth)
-    scale = colours.choose_scale(raster.means)
+    raster = scene_raster(source, scene, max(cells, _LEAST_CELLS_A_SIDE), depth)
+    # Cells of the whole matrix are too coarse to zoom into, so the diagonal gets finer ones.
+    near = None
+    if scene.symmetric and not depth and len(raster.means) < length:
+        near_cells = int(min(math.sqrt(budget * length / _NEAR_DIAGONALS), budget / 2))
+        if near_cells > cells:
+            near = scene_raster(source, scene, near_cells, _NEAR_DIAGONALS)
+    scale = colours.choose_scale(raster.means, *([near.means] if near else []))
     levels = scale.levels(raster.means)
     if scene.symmetric and not raster.banded:
         levels = np.triu(levels)
@@ -70,9 +86,25 @@ def _describe_region(source: Source, scene: Scene, budget: float) -> dict[str, o
         "cols": None if scene.symmetric else _describe_side(scene.cols, raster.col_cells),
         "levels": _pack(levels, "u1"),
         "stride": levels.shape[1],
+        "near": near
+        and {
+            "levels": _pack(scale.levels(near.means), "u1"),
+            "stride": near.means.shape[1],
+            "binsPerCell": int(np.count_nonzero(near.row_cells == 0)),
+        },
+        "parents": scene.parents.tolist(),
+        "compartments": _describe_compartments(scene),
         "palette": _pack(scale.palette(), "u1"),
         "scale": {"low": scale.low, "high": scale.high, "log": scale.log},
     }
+
+
+def _describe_compartments(scene: Scene) -> list[list[float]]:
+    """Start, end and height."""
+    if (found := scene.compartments) is None:
+        return []
+    shares = np.round(found.shares, 3)
+    return np.column_stack([scene.rows.spans(found.starts, found.stops), shares]).tolist()  # type: ignore[no-any-return]
 
 
 def _describe_side(side: Side, cell_of_bin: ArrayLike) -> dict[str, object]:
@@ -82,12 +114,14 @@ def _describe_side(side: Side, cell_of_bin: ArrayLike) -> dict[str, object]:
         # Differences, since equal bins then compress to nothing.
         "edgeSteps": _pack(np.diff(np.append(bins.starts, bins.ends[-1]), prepend=0), "<f8"),
         "filledSpan": side.filled_span,
+        "stretches": side.stretches.tolist(),
         "binsPerCell": int(np.count_nonzero(np.asarray(cell_of_bin) == 0)),
         "heights": _pack(np.rint(255 * np.nan_to_num(side.track.scores[side.shown])), "u1"),
         # At full precision, so that the page selects exactly the bins that hicseg does.
         "candidates": _pack(side.whole.starts[candidates], "<f8"),
         "floors": _pack(side.track.floors[candidates], "<f8"),
         "scores": _pack(side.track.scores[candidates], "<f8"),
+        "intervals": _pack(side.intervals(candidates), "<f8"),
         "overlay": None if side.overlay is None else side.overlay.tolist(),
     }
 

@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hicseg.errors import UsageError
-from hicseg.model.arrays import BoolArray, FloatArray, IntArray
+from hicseg.model.arrays import BoolArray, IntArray
 from hicseg.model.genome import Bins, Region
 from hicseg.model.results import RegionResult, Segmentation, Track
+from hicseg.model.structure import Compartments, NestedDomains
 
 logger = logging.getLogger(__name__)
 
@@ -62,11 +63,30 @@ class Side:
         last = end if self.shown.stop == len(self.whole) else end - 1
         return (start <= positions) & (positions <= last)
 
-    def locate(self, positions: FloatArray) -> tuple[IntArray, BoolArray]:
-        """The bin in view under each position, and whether there is one."""
-        bins = self.bins
-        index = np.maximum(np.searchsorted(bins.starts, positions, side="right") - 1, 0)
-        return index, (bins.starts[index] <= positions) & (positions < bins.ends[index])
+    def spans(self, starts: IntArray, stops: IntArray) -> IntArray:
+        """A row for each run of bins: where it starts and ends."""
+        return np.column_stack([self.whole.starts[starts], self.whole.ends[stops - 1]])
+
+    @property
+    def domains(self) -> IntArray:
+        return self._cut_at(self.change_points)
+
+    @property
+    def stretches(self) -> IntArray:
+        """Those that can hold domains."""
+        return self._cut_at(self.change_points[:0])
+
+    def _cut_at(self, points: IntArray) -> IntArray:
+        runs = self.track.domains(points, self.whole.places)
+        return self.spans(*np.array(runs, dtype=np.int64).reshape(-1, 2).T)
+
+    def intervals(self, points: IntArray) -> IntArray:
+        """A row for each change-point: its lowest and highest position."""
+        details = self.track.details
+        ends = (
+            (points, points) if details is None else (details.lows[points], details.highs[points])
+        )
+        return np.asarray(self.whole.starts[np.column_stack(ends).astype(np.int64)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +97,16 @@ class Scene:
     cols: Side
     has_coordinates: bool
     overlay_label: str
+    nested: NestedDomains | None = None
+    compartments: Compartments | None = None
+    """None if they were not asked for, or not found."""
+
+    @property
+    def parents(self) -> IntArray:
+        if self.nested is None:
+            return np.empty((0, 2), dtype=np.int64)
+        chosen = self.nested.is_parent
+        return self.rows.spans(self.nested.starts[chosen], self.nested.stops[chosen])
 
     @property
     def on_diagonal(self) -> bool:
@@ -117,7 +147,9 @@ def build_scenes(
             rows = _whole_side(region.rows, fit.scores.row_track, fit.rows, overlay)
             cols = _whole_side(region.cols, fit.scores.col_track, fit.cols, overlay)
             label = overlay_label or "other boundaries"
-            scenes.append(Scene(region.name, fit, rows, cols, has_coordinates, label))
+            found = result.compartments
+            structure = result.nested, found if found and len(found.values) else None
+            scenes.append(Scene(region.name, fit, rows, cols, has_coordinates, label, *structure))
     if zoom is not None:
         scenes = [_zoomed(scenes, zoom)]
     sides = [side for scene in scenes for side in (scene.rows, scene.cols)]

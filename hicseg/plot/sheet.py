@@ -45,11 +45,13 @@ class Sheet:
         return max(1, round(inches * self.figure.dpi))
 
     def heading(self, scene: Scene, title: str) -> None:
-        place = self.point(LEFT, 0.32)
-        text = drawable(f"{title}: {scene.name}" if title and scene.name else title or scene.name)
-        self.figure.text(*place, text, size=12, weight="bold", parse_math=False)
-        summary = drawable(_summary(scene), 120)
-        self.figure.text(*self.point(LEFT, 0.52), summary, color=MUTED, parse_math=False)
+        text = f"{title}: {scene.name}" if title and scene.name else title or scene.name
+        self.title(text, _summary(scene))
+
+    def title(self, text: str, summary: str) -> None:
+        place, below = self.point(LEFT, 0.32), self.point(LEFT, 0.52)
+        self.figure.text(*place, drawable(text), size=12, weight="bold", parse_math=False)
+        self.figure.text(*below, drawable(summary, 120), color=MUTED, parse_math=False)
 
     def key(self, entries: Sequence[tuple[Artist, str]]) -> None:
         legend = self.figure.legend(
@@ -120,6 +122,7 @@ def tag(axes: Axes, text: str, x: float, y: float) -> None:
         va="top" if y else "bottom",
         color=INK,
         zorder=6,
+        parse_math=False,
         bbox={"boxstyle": "round,pad=0.25", "fc": "white", "ec": "none", "alpha": 0.85},
     )
 

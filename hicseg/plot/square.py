@@ -4,9 +4,16 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from hicseg.model.arrays import FloatArray
-from hicseg.plot.colours import INK, OVERLAY, ColourScale, choose_scale
-from hicseg.plot.marks import draw_track, key_entries, line_width, outline, own_edges
-from hicseg.plot.raster import pixel_centres, read_raster, sample_contacts, sample_fit
+from hicseg.plot.colours import INK, OVERLAY, PARENT, ColourScale, choose_scale
+from hicseg.plot.marks import (
+    between,
+    draw_compartments,
+    draw_track,
+    key_entries,
+    line_width,
+    outline,
+)
+from hicseg.plot.raster import pixel_centres, sample_contacts, sample_fit, scene_raster
 from hicseg.plot.scene import Scene
 from hicseg.plot.sheet import HEAD, LEFT, Drawing, Sheet, genomic_axis, tag
 from hicseg.read.base.source import Source
@@ -14,6 +21,7 @@ from hicseg.read.base.source import Source
 _SIDE = 6.0
 _PANEL = 4.2
 _TRACK = 0.7
+_COMPARTMENTS = 0.45
 _GAP = 0.15
 _FOOT = 0.6
 _COLOUR_BAR = 1.1
@@ -21,7 +29,7 @@ _COLOUR_BAR = 1.1
 
 def split_map(source: Source, scene: Scene, title: str) -> Drawing:
     """Contacts above the diagonal, Û below it, and the scores on top."""
-    top = HEAD + _TRACK + _GAP
+    top = HEAD + _TRACK + _GAP + (_COMPARTMENTS + _GAP) * bool(scene.compartments)
 
     def draw(sheet: Sheet) -> None:
         contacts, fitted = _sample_both(source, scene, *_pixel_grid(sheet, scene, _SIDE, _SIDE))
@@ -34,16 +42,21 @@ def split_map(source: Source, scene: Scene, title: str) -> Drawing:
 
         side = scene.rows
         width = line_width(int(side.in_view(side.boundaries).sum()), _SIDE)
+        if len(scene.parents):
+            axes.plot(*outline(scene.parents)[::-1], color=PARENT, lw=1.2 * width, gid="parents")
         if len(side.boundaries):
-            rows, cols = outline(own_edges(side))
+            rows, cols = outline(side.domains)
             axes.plot(rows, cols, color=INK, lw=width, gid="domains")
             if side.overlay is None:
                 axes.plot(cols, rows, color=INK, lw=width)
         if side.overlay is not None:
-            rows, cols = outline(side.overlay)
+            rows, cols = outline(between(side.overlay))
             axes.plot(cols, rows, color=OVERLAY, lw=1.3 * width, gid="overlay")
 
         draw_track(sheet.axes("scores", LEFT, HEAD, _SIDE, _TRACK), scene, side, side.span)
+        if scene.compartments:
+            track = sheet.axes("compartments", LEFT, HEAD + _TRACK + _GAP, _SIDE, _COMPARTMENTS)
+            draw_compartments(track, scene, side.span)
         sheet.colour_bar(scale, "contacts", LEFT + _SIDE + 0.15, top, _SIDE / 2)
         sheet.heading(scene, title)
         sheet.key(key_entries(scene))
@@ -117,7 +130,7 @@ def _pixel_grid(
 def _sample_both(
     source: Source, scene: Scene, y: FloatArray, x: FloatArray, cells: int
 ) -> tuple[FloatArray, FloatArray]:
-    raster = read_raster(source, scene, cells)
+    raster = scene_raster(source, scene, cells)
     return sample_contacts(scene, raster, y, x), sample_fit(scene, y, x, cells)
 
 

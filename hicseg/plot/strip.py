@@ -5,9 +5,9 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from hicseg.model.arrays import IntArray
-from hicseg.plot.colours import INK, OVERLAY, choose_scale
-from hicseg.plot.marks import draw_track, key_entries, line_width, outline, own_edges
-from hicseg.plot.raster import pixel_centres, read_raster, sample_contacts, sample_fit
+from hicseg.plot.colours import INK, OVERLAY, PARENT, choose_scale
+from hicseg.plot.marks import between, draw_track, key_entries, line_width, outline
+from hicseg.plot.raster import pixel_centres, sample_contacts, sample_fit, scene_raster
 from hicseg.plot.scene import Scene
 from hicseg.plot.sheet import HEAD, LEFT, Drawing, Sheet, genomic_axis, length_unit, tag
 from hicseg.read.base.source import Source
@@ -42,7 +42,7 @@ def strip_map(source: Source | None, scene: Scene, depth: int, title: str) -> Dr
 
     def draw(sheet: Sheet) -> None:
         cells = lines * sheet.pixels(_WIDTH)
-        raster = None if source is None else read_raster(source, scene, cells, diagonals)
+        raster = None if source is None else scene_raster(source, scene, cells, diagonals)
         distance = pixel_centres(reach, lowest, sheet.pixels(height))[:, None]
         spans = [(start + line * length, start + (line + 1) * length) for line in range(lines)]
         images = []
@@ -81,19 +81,20 @@ def strip_map(source: Source | None, scene: Scene, depth: int, title: str) -> Dr
 
 
 def _draw_outlines(axes: Axes, scene: Scene, span: tuple[float, float]) -> None:
-    def peaks(edges: IntArray, direction: int, colour: str, width: float, name: str) -> None:
-        first, stop = np.searchsorted(edges, span)
-        rows, cols = outline(edges[max(first - 1, 0) : stop + 1])
+    def peaks(spans: IntArray, direction: int, colour: str, width: float, name: str) -> None:
+        rows, cols = outline(spans[(spans[:, 1] >= span[0]) & (spans[:, 0] <= span[1])])
         axes.plot((rows + cols) / 2, direction * (cols - rows), color=colour, lw=width, gid=name)
 
     side = scene.rows
     width = line_width(int(np.ptp(np.searchsorted(side.boundaries, span))), _WIDTH)
+    if len(scene.parents):
+        peaks(scene.parents, 1, PARENT, 1.2 * width, "parents")
     if len(side.boundaries):
-        peaks(own_edges(side), -1, INK, width, "domains")
+        peaks(side.domains, -1, INK, width, "domains")
         if side.overlay is None:
-            peaks(own_edges(side), 1, INK, width, "domains-on-contacts")
+            peaks(side.domains, 1, INK, width, "domains-on-contacts")
     if side.overlay is not None:
-        peaks(side.overlay, 1, OVERLAY, 1.3 * width, "overlay")
+        peaks(between(side.overlay), 1, OVERLAY, 1.3 * width, "overlay")
 
 
 def _distance_axis(axes: Axes, scene: Scene, reach: float) -> None:

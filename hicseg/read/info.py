@@ -1,13 +1,18 @@
 """The text that `hicseg info` prints."""
 
+from collections import deque
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
+from hicseg.method.contacts.depth import supported_pooling
+from hicseg.model.arrays import BoolArray, Pixels
 from hicseg.model.genome import Region
 from hicseg.model.units import format_bp
 from hicseg.read.base.options import ChoiceNeeded, ReadOptions
 from hicseg.read.base.source import Source
+from hicseg.read.depth import name_resolution
 from hicseg.read.opening import open_source
 
 _LABEL_WIDTH = 13
@@ -34,7 +39,17 @@ def describe(location: str, options: ReadOptions) -> str:
 
 def _report(source: Source, choices: list[tuple[str, str]]) -> str:
     regions = [source.region(chrom) for chrom in source.chroms]
-    masked = [_count_masked(source, region) for region in regions]
+    filled = [np.zeros(len(region.rows), dtype=np.bool_) for region in regions]
+    scans = [
+        (len(marks), _marking(source, region, marks))
+        for region, marks in zip(regions, filled, strict=True)
+    ]
+    pooling = supported_pooling(
+        scan for scan, region in zip(scans, regions, strict=True) if region.on_diagonal
+    )
+    for _, rest in scans:
+        deque(rest, maxlen=0)
+    masked = [int(np.count_nonzero(~marks)) for marks in filled]
     total = sum(len(region.rows) for region in regions)
     facts = [
         ("format", source.format),
@@ -45,6 +60,8 @@ def _report(source: Source, choices: list[tuple[str, str]]) -> str:
         ("bins", f"{total:,}"),
         ("masked bins", f"{sum(masked):,} ({sum(masked) / total:.1%})"),
     ]
+    if any(region.on_diagonal for region in regions):
+        facts.append(("depth", _depth(source, pooling)))
     table = [("chrom", "start", "end", "bins", "masked")]
     for region, count in zip(regions, masked, strict=True):
         rows = region.rows
@@ -72,9 +89,16 @@ def _weights(source: Source) -> str:
     return f"{', '.join(source.weight_names)} ({used})"
 
 
-def _count_masked(source: Source, region: Region) -> int:
-    """Rows that the weights reject, or that have no contact within the region."""
-    filled = np.zeros(len(region.rows), dtype=np.bool_)
-    for rows, _, values in source.pixels(region):
-        filled[rows[(values != 0) & ~np.isnan(values)]] = True
-    return int(np.count_nonzero(~filled))
+def _depth(source: Source, pooling: float | None) -> str:
+    if pooling is None:
+        return "too sparse for domains at any resolution"
+    if pooling <= 1:
+        return "enough for this resolution"
+    return f"too sparse for this resolution; it supports {name_resolution(source, pooling)}"
+
+
+def _marking(source: Source, region: Region, filled: BoolArray) -> Iterator[Pixels]:
+    """The region's pixels. Rows that the weights reject, or without a contact, stay unmarked."""
+    for rows, cols, values in source.pixels(region):
+        filled[rows[np.abs(values) > 0]] = True
+        yield rows, cols, values

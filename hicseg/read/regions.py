@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from hicseg.model.settings import FEWEST_BINS
 from hicseg.model.units import parse_bp
 from hicseg.read.base.names import is_usable_name, no_such_chrom
 from hicseg.read.base.source import Source
-from hicseg.read.tracks.bed import read_bed
+from hicseg.read.tracks.bed import frame_rows, read_bed
 
 _log = logging.getLogger(__name__)
 _MOST_SHORT_CHROMS = 10_000
@@ -41,10 +42,13 @@ def parse_region(source: Source, text: str) -> Bins:
 def choose_regions(
     source: Source,
     regions: Sequence[str] = (),
-    view: Path | None = None,
+    view: Any = None,
     region2: str | None = None,
 ) -> list[Region]:
-    """Disjoint regions in the file's order; every chromosome if none is named."""
+    """Disjoint regions in the file's order; every chromosome if none is named.
+
+    `view` is the path of a BED file, or a DataFrame with its columns.
+    """
     chosen = _choose(source, regions, view, region2)
     named = (bins.chrom for region in chosen for bins in (region.rows, region.cols))
     if source.unweighted_chroms and (
@@ -59,9 +63,7 @@ def choose_regions(
     return chosen
 
 
-def _choose(
-    source: Source, regions: Sequence[str], view: Path | None, region2: str | None
-) -> list[Region]:
+def _choose(source: Source, regions: Sequence[str], view: Any, region2: str | None) -> list[Region]:
     if regions and view is not None:
         raise UsageError("--region and --view both choose the regions. Use one of them.")
     if view is not None:
@@ -112,9 +114,9 @@ def _parse(text: str, chroms: Collection[str], option: str) -> _Request:
     return _Request(origin, chrom, start or 0, end)
 
 
-def _read_view(view: Path, chroms: Sequence[str]) -> list[_Request]:
+def _read_view(view: Any, chroms: Sequence[str]) -> list[_Request]:
     known = set(chroms)
-    rows = read_bed(view)
+    rows, view = (read_bed(view), view) if isinstance(view, Path) else (frame_rows(view), "view")
     unknown = [row for row in rows if row.chrom not in known]
     if unknown:
         # A whole-genome view serves a file with fewer chromosomes, but a misspelling does not.

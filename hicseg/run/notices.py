@@ -1,11 +1,12 @@
 """What a user must be told of a run, on the command line and in Python alike."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from hicseg.model.phrases import count_of, list_some
-from hicseg.model.results import RegionScores, Scores, axes
+from hicseg.model.results import RegionResult, RegionScores, Scores, axes
 from hicseg.model.settings import Settings
 from hicseg.read import Source
 from hicseg.read.depth import name_resolution
@@ -24,6 +25,25 @@ def notices(run: Run, source: Source, settings: Settings, thresh: float) -> Iter
         yield f"Balanced the map for the fit and masked its bad bins, {why} (--balance)."
     yield from kmax_notices(run.scored, settings, thresh)
     yield from _depth_notices(run.scored, source)
+    yield from structure_notices(run.results)
+
+
+def structure_notices(results: Sequence[RegionResult]) -> Iterator[str]:
+    places: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for result in results:
+        nested, compartments = result.nested, result.compartments
+        if nested and nested.note:
+            places["No nested domains in", nested.note].append(result.region.name)
+        if compartments and compartments.note:
+            opening = (
+                "Doubtful compartments in" if len(compartments.values) else "No compartments in"
+            )
+            places[opening, compartments.note].append(result.region.name)
+        if compartments and len(compartments.values) and not compartments.phased:
+            rule = "A is taken to be the side with the shorter domains; --phase can tell"
+            places["A and B may be swapped in", rule].append(result.region.name)
+    for (opening, reason), names in places.items():
+        yield f"{opening} {list_some(names, NAMES_SHOWN)}: {reason}."
 
 
 def kmax_notices(

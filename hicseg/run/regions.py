@@ -1,11 +1,11 @@
 """The method on the regions of a file."""
 
 import logging
-import threading
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
+from hicseg.analysis.questions import Questions
 from hicseg.errors import InputError, UsageError
 from hicseg.method.crew import Crew, Progress
 from hicseg.model.genome import Bins, Region
@@ -14,11 +14,12 @@ from hicseg.model.settings import Settings
 from hicseg.read import Source
 from hicseg.run.checkpoint import Checkpoints
 from hicseg.run.estimate import check_run, describe_size, seconds_to_fit
-from hicseg.run.schedule import each_region
+from hicseg.run.schedule import Tally, each_region
 from hicseg.run.values import RegionReader, Values
 
 logger = logging.getLogger(__name__)
 
+_NO_QUESTIONS = Questions()
 _Outcome = tuple[RegionScores, RegionResult | None]
 
 
@@ -41,9 +42,10 @@ def segment_regions(
     nproc: int,
     progress: Progress,
     checkpoints: Checkpoints | None = None,
+    questions: Questions = _NO_QUESTIONS,
 ) -> Run:
     check_run(regions, settings, nproc)
-    tally = _Tally([seconds_to_fit(region, settings) + 1e-9 for region in regions], progress)
+    tally = Tally([seconds_to_fit(region, settings) + 1e-9 for region in regions], progress)
 
     def segment(number: int) -> _Outcome:
         region = regions[number]
@@ -60,7 +62,7 @@ def segment_regions(
                 if checkpoints and len(regions) > 1:
                     checkpoints.save(entry)
             tally.report(number, 1)
-            return _outcome(entry, values, thresh)
+            return _outcome(entry, reader, values, thresh, questions)
 
     with Crew(nproc) as crew:
         reader = RegionReader(source, settings, crew)
@@ -68,7 +70,11 @@ def segment_regions(
 
 
 def select_regions(
-    source: Source, saved: Sequence[RegionScores], settings: Settings, thresh: float
+    source: Source,
+    saved: Sequence[RegionScores],
+    settings: Settings,
+    thresh: float,
+    questions: Questions = _NO_QUESTIONS,
 ) -> Run:
     """The same run from saved scores, once each region's values prove to be those scored."""
     rank = {chrom: index for index, chrom in enumerate(source.chroms)}
@@ -86,32 +92,20 @@ def select_regions(
         with reader.as_scored(entry.region, entry.fingerprint) as values:
             if values.fingerprint != entry.fingerprint:
                 raise _another_matrix(f"the values of {entry.region.name} differ")
-            return _outcome(entry, values, thresh)
+            return _outcome(entry, reader, values, thresh, questions)
 
     with Crew(1) as crew:
         reader = RegionReader(source, settings, crew)
         return Run.of([select(entry) for entry in located])
 
 
-def _outcome(entry: RegionScores, values: Values, thresh: float) -> _Outcome:
+def _outcome(
+    entry: RegionScores, reader: RegionReader, values: Values, thresh: float, questions: Questions
+) -> _Outcome:
     if entry.scores is None or values.fit is None:
         return entry, None
-    return entry, RegionResult(entry.region, values.fit(entry.scores, thresh))
-
-
-class _Tally:
-    """The progress of a run, from that of its regions."""
-
-    def __init__(self, costs: Sequence[float], progress: Progress) -> None:
-        self._costs, self._total, self._progress = costs, sum(costs), progress
-        self._parts, self._done = [0.0] * len(costs), 0.0
-        self._lock = threading.Lock()
-
-    def report(self, number: int, part: float) -> None:
-        with self._lock:
-            self._done += (part - self._parts[number]) * self._costs[number]
-            self._parts[number] = part
-            self._progress(self._done / self._total)
+    result = RegionResult(entry.region, values.fit(entry.scores, thresh))
+    return entry, reader.answer(questions, result, values) if questions else result
 
 
 def _locate(source: Source, saved: Region) -> Region:

@@ -1,11 +1,12 @@
 """Several regions at once, so that one is read while another is fitted."""
 
+import threading
 from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
-from hicseg.method.crew import Crew
+from hicseg.method.crew import Crew, Progress
 from hicseg.model.genome import Region
 from hicseg.model.settings import FEWEST_BINS
 from hicseg.run.estimate import bytes_to_stream
@@ -49,3 +50,18 @@ def each_region(
             pool.shutdown(cancel_futures=True)
             raise
     return [results[number] for number in range(len(regions))]
+
+
+class Tally:
+    """The progress of a run, from that of its regions."""
+
+    def __init__(self, costs: Sequence[float], progress: Progress) -> None:
+        self._costs, self._total, self._progress = costs, sum(costs), progress
+        self._parts, self._done = [0.0] * len(costs), 0.0
+        self._lock = threading.Lock()
+
+    def report(self, number: int, part: float) -> None:
+        with self._lock:
+            self._done += (part - self._parts[number]) * self._costs[number]
+            self._parts[number] = part
+            self._progress(self._done / self._total)

@@ -9,6 +9,7 @@ from functools import partial
 
 import numpy as np
 
+from hicseg.analysis.questions import Questions
 from hicseg.errors import UsageError
 from hicseg.method.blocks import score_blocks
 from hicseg.method.contacts.axes import SharedAxis, on_two_axes, shared_axis
@@ -23,7 +24,7 @@ from hicseg.model.arrays import BoolArray, IntArray, Matrix, Pixels, cells, row_
 from hicseg.model.genome import Region
 from hicseg.model.mask import find_mask
 from hicseg.model.pixels import PixelStore
-from hicseg.model.results import Scores, Segmentation
+from hicseg.model.results import RegionResult, Scores, Segmentation
 from hicseg.model.settings import FEWEST_BINS, Settings
 from hicseg.read import Source
 from hicseg.run.estimate import bytes_to_read, check_dense_fit, check_memory, describe_size
@@ -49,6 +50,7 @@ class RegionReader:
 
     def __init__(self, source: Source, settings: Settings, crew: Crew) -> None:
         self._source, self._settings, self._crew = source, settings, crew
+        source.threads = crew.size
         self._reading, self._dense = threading.Lock(), threading.Lock()
 
     @contextmanager
@@ -79,6 +81,17 @@ class RegionReader:
             found = self.survey(region, held)
             return fit_contacts(found.pixels, found.weights, scores, thresh)
 
+    def answer(
+        self, questions: Questions, result: RegionResult, values: Values | None
+    ) -> RegionResult:
+        region = result.region
+        with ExitStack() as held:
+            found = None if values is None else values.contacts
+            if found is None and region.on_diagonal and result.segmentation.scores.symmetric:
+                found = self.survey(region, held)
+                found = found if is_contact_map(found) else None
+            return questions.answer(result, found, self._settings)
+
     def _choose(self, region: Region, held: ExitStack) -> Values:
         settings, crew = self._settings, self._crew
         if min(region.shape) < FEWEST_BINS:
@@ -87,7 +100,10 @@ class RegionReader:
         if refined and region.on_diagonal:
             found = self.survey(region, held)
             if reason := _unfit_reason(found.filled):
-                return replace(self._streamed(region, found), unfit=reason)
+                return replace(
+                    self._streamed(region, found),
+                    unfit=self._source.missing_weights(region) or reason,
+                )
             contacts = found if is_contact_map(found) else None
             if contacts is not None and found.pixels.symmetric:
                 score = partial(self._score_streamed, region, found)
@@ -100,7 +116,7 @@ class RegionReader:
         matrix = self._matrix(region)
         values, mask = _held(region, matrix), find_mask(matrix, region.on_diagonal)
         if reason := _unfit_reason(mask.rows) or _unfit_reason(mask.cols):
-            return replace(values, unfit=reason)
+            return replace(values, unfit=self._source.missing_weights(region) or reason)
         rows = cols = np.arange(region.shape[0])
         if refined and not region.on_diagonal and (axis := self._shared_axis(region)):
             assert isinstance(matrix, np.ndarray)

@@ -14,6 +14,7 @@ from hicseg.write.atomic import Staging
 from hicseg.write.matrix import check_matrix, matrix_suffix, write_matrix, write_segments_cool
 from hicseg.write.pixels import all_symmetric
 from hicseg.write.streams import STDOUT
+from hicseg.write.structure import check_structure, write_compartments, write_nested
 from hicseg.write.summary import summary_json
 from hicseg.write.targets import check_targets
 from hicseg.write.tracks import Intervals, check_track, write_track
@@ -29,6 +30,8 @@ class Outputs:
     matrix: Path | None = None
     plot: Path | None = None
     bedgraph: Path | None = None
+    nested: Path | None = None
+    compartments: Path | None = None
     keep_scores: bool = False
     """Leave PREFIX.scores.tsv alone, because it is the file that the scores came from."""
 
@@ -43,10 +46,11 @@ class Outputs:
             check_plot_path(self.plot)
         if self.bedgraph is not None:
             check_track(self.bedgraph)
+        check_structure(self.nested, self.compartments)
         endings = (*_ALWAYS, *_SEGMENTED, *(() if self.keep_scores else ("scores.tsv",)))
         targets = [STDOUT] if self.prefix is None else [self.path(ending) for ending in endings]
-        named = [path for path in (self.matrix, self.plot, self.bedgraph) if path is not None]
-        check_targets([*targets, *named], inputs)
+        named = self.matrix, self.plot, self.bedgraph, self.nested, self.compartments
+        check_targets([*targets, *filter(None, named)], inputs)
 
     def check_space(self, source: Source, regions: Sequence[Region]) -> None:
         """Refuse, before the fit, regions that the disk or an output's format cannot hold."""
@@ -95,6 +99,12 @@ class Outputs:
                     for _, bins, track in axes(result.region, result.segmentation.scores)
                 )
                 write_track(staging, self.bedgraph, scores, chrom_lengths(source, regions))
+            if self.nested is not None:
+                write_nested(staging, self.nested, results)
+            if self.compartments is not None:
+                write_compartments(
+                    staging, self.compartments, results, chrom_lengths(source, regions)
+                )
             if self.plot is not None:
                 with staging.path(self.plot) as path:
                     save_plot(path, source, results, select_command=select_command)

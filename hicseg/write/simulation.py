@@ -1,6 +1,7 @@
-"""A simulated genome as a file, with its true boundaries beside it."""
+"""A simulated genome as a file, with its truth beside it."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -9,66 +10,121 @@ from hicseg.errors import UsageError
 from hicseg.model.arrays import Band, IntArray, Matrix, Pixels, cells, row_chunks
 from hicseg.model.mask import find_mask
 from hicseg.model.settings import check_count
+from hicseg.simulate.contacts import ContactModel
+from hicseg.simulate.truth import Simulation
 from hicseg.write.atomic import Staging, check_targets
 from hicseg.write.cool import write_cool
 from hicseg.write.matrix import DENSE_SUFFIXES, matrix_suffix, write_dense
+
+MOST_CELLS = 10**8
+"""A larger contact map is drawn as it is written, and only into a .cool."""
+
+_Made = Simulation | ContactModel
 
 
 def write_simulation(
     path: Path,
     chroms: Sequence[str],
     resolution: int | None,
-    draw: Callable[[int], tuple[Matrix, IntArray]],
+    diagonals: int,
+    draw: Callable[[int], _Made],
 ) -> list[Path]:
-    """`draw` gives the matrix and boundaries of each chromosome, by its number."""
+    """`draw` gives each chromosome by its number. A contact map gets that many `diagonals`."""
     suffix = matrix_suffix(path, (".cool", ".txt", ".txt.gz", *DENSE_SUFFIXES))
-    truth = path.with_name(f"{path.name[: -len(suffix)]}.truth.bed")
     check_count(resolution, "--resolution")
     if len(set(chroms)) < len(chroms) or any(len(chrom.split()) != 1 for chrom in chroms):
         raise UsageError("Each --chrom must be one word, and differ from the others.")
     if len(chroms) > 1 and suffix != ".cool":
         raise UsageError("Only a .cool holds several chromosomes. Rename the output.")
-    check_targets([path, truth], [])
     # The defaults are those that `segment` gives a bare matrix, so that the two can be compared.
     chroms = chroms or ["chr1" if suffix == ".cool" else "matrix"]
     width = resolution or (40_000 if suffix == ".cool" else 1)
-    matrices, boundaries = zip(*map(draw, range(len(chroms))), strict=True)
+    made = dict(zip(chroms, map(draw, range(len(chroms))), strict=True))
+    first = made[chroms[0]]
+    truths = {"truth": _boundaries}
+    truths |= {} if first.outer_boundaries is None else {"truth.nested": _nested}
+    truths |= {} if first.compartments is None else {"truth.compartments": _compartments}
+    paths = {name: path.with_name(f"{path.name[: -len(suffix)]}.{name}.bed") for name in truths}
+    check_targets([path, *paths.values()], [])
 
     with Staging() as staging:
         with staging.path(path) as temporary:
             if suffix == ".cool":
-                _write_genome(temporary, chroms, width, matrices)
+                _write_genome(temporary, made, width, diagonals)
             else:
-                first = matrices[0]
-                dense = first.to_dense() if isinstance(first, Band) else first
+                dense = (
+                    first.matrix
+                    if isinstance(first, Simulation)
+                    else first.band(diagonals).to_dense()
+                )
                 write_dense(temporary, suffix, dense.shape, (dense[c] for c in row_chunks(dense)))
-        staging.text(
-            truth,
-            (
-                f"{chrom}\t{point * width}\t{(point + 1) * width}\tboth\t1000\t.\n"
-                for chrom, points in zip(chroms, boundaries, strict=True)
-                for point in points.tolist()
-            ),
-        )
+        for name, rows in truths.items():
+            lines = [
+                f"{chrom}\t{start * width}\t{stop * width}\t{label}\t1000\t.\n"
+                for chrom, each in made.items()
+                for start, stop, label in rows(each)
+            ]
+            staging.text(paths[name], lines)
     return staging.targets
 
 
-def _write_genome(
-    path: Path, chroms: Sequence[str], width: int, matrices: Sequence[Matrix]
-) -> None:
-    size = matrices[0].shape[0]
-    symmetric = all(find_mask(matrix, on_diagonal=True).symmetric for matrix in matrices)
+def _size(made: _Made) -> int:
+    return len(made.matrix if isinstance(made, Simulation) else made.mappable)
+
+
+def _boundaries(made: _Made) -> Iterable[tuple[int, int, str]]:
+    return ((point, point + 1, "both") for point in made.boundaries.tolist())
+
+
+def _nested(made: _Made) -> Iterable[tuple[int, int, str]]:
+    assert made.outer_boundaries is not None
+    levels = enumerate((made.outer_boundaries, made.boundaries), 1)
+    rows = [(*span, f"level{level}") for level, points in levels for span in _spans(made, points)]
+    return sorted(rows, key=lambda row: (row[0], row[2]))
+
+
+def _compartments(made: _Made) -> Iterable[tuple[int, int, str]]:
+    sides = made.compartments
+    assert sides is not None
+    switches = np.flatnonzero(np.diff(sides)) + 1
+    return (
+        (start, stop, "A" if sides[start] > 0 else "B") for start, stop in _spans(made, switches)
+    )
+
+
+def _spans(made: _Made, points: IntArray) -> Iterator[tuple[int, int]]:
+    return pairwise([0, *points.tolist(), _size(made)])
+
+
+def _write_genome(path: Path, made: dict[str, _Made], width: int, diagonals: int) -> None:
+    counts = all(isinstance(each, ContactModel) for each in made.values())
+    symmetric = all(
+        isinstance(each, ContactModel) or find_mask(each.matrix, on_diagonal=True).symmetric
+        for each in made.values()
+    )
 
     def pixels() -> Iterator[Pixels]:
-        for number, matrix in enumerate(matrices):
-            for chunk in row_chunks(matrix):
-                rows, cols = np.nonzero(cells(matrix)[chunk])
-                values, rows = cells(matrix)[chunk][rows, cols], rows + chunk.start
-                if isinstance(matrix, Band):
-                    cols = cols + rows - (matrix.width - 1)
-                stored = (rows <= cols) | (not symmetric)
-                yield number * size + rows[stored], number * size + cols[stored], values[stored]
+        for number, each in enumerate(made.values()):
+            if isinstance(each, Simulation):
+                chunks = _pixels(each.matrix, symmetric)
+            elif _size(each) * diagonals <= MOST_CELLS:
+                chunks = _pixels(each.band(diagonals), symmetric)
+            else:
+                chunks = each.pixels(diagonals)
+            for rows, cols, values in chunks:
+                yield number * _size(each) + rows, number * _size(each) + cols, values
 
-    edges = dict.fromkeys(chroms, width * np.arange(size + 1))
-    counts = "int64" if isinstance(matrices[0], Band) else "float64"
-    write_cool(path, edges, pixels(), symmetric=symmetric, count_type=counts)
+    edges = {chrom: width * np.arange(_size(each) + 1) for chrom, each in made.items()}
+    write_cool(
+        path, edges, pixels(), symmetric=symmetric, count_type="int64" if counts else "float64"
+    )
+
+
+def _pixels(matrix: Matrix, upper: bool) -> Iterator[Pixels]:
+    for chunk in row_chunks(matrix):
+        rows, cols = np.nonzero(cells(matrix)[chunk])
+        values, rows = cells(matrix)[chunk][rows, cols], rows + chunk.start
+        if isinstance(matrix, Band):
+            cols = cols + rows - (matrix.width - 1)
+        stored = (rows <= cols) | (not upper)
+        yield rows[stored], cols[stored], values[stored]

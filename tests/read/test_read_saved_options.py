@@ -3,8 +3,8 @@ from pathlib import Path
 
 import numpy as np
 
-from hicseg.cli.saved import as_flags, load_saved
 from hicseg.read import ReadOptions
+from hicseg.run.saved import as_flags, load_saved
 
 
 def test_select_reads_as_segment_did(cli, write_cooler, write_text, bin_frame, counts):

@@ -53,3 +53,32 @@ def refit_coverage(
     A cell counts for at most `most_ratio` times its fit, plus `slack`. Diagonals whose decay is 0
     are left out.
     """
+
+def add_totals(
+    chunk: Chunk,
+    places: IntArray,
+    factors: FloatArray,
+    segments: IntArray,
+    nearest: int,
+    by_distance: FloatArray,
+    by_place: FloatArray,
+) -> None:
+    """Adds the balanced values between different segments, `nearest` or more places apart."""
+
+def add_ratios(
+    chunk: Chunk,
+    places: IntArray,
+    factors: FloatArray,
+    segments: IntArray,
+    inverse_decay: FloatArray,
+    most: float,
+    groups: IntArray | None,
+    sums: FloatArray,
+    squares: FloatArray | None,
+) -> None:
+    """Adds observed over expected between different segments; a missing cell counts as 1.
+
+    With `groups`, sums[s, g] is between segment s and the segments of group g. Without, it is
+    between s and s + g, and `squares` gets the squares. A cell is clipped at `most`, or at the
+    ratio of a value of 3 if that is more.
+    """

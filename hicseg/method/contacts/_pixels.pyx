@@ -110,3 +110,44 @@ def refit_coverage(const double[:, ::1] near, double[::1] coverage, double[::1] 
             step = sqrt(observed[i] / expected[i]) if expected[i] > 0 else 0
             # Both ends of a cell move at once, so the full ratio would overshoot.
             coverage[i] *= step * sqrt(sqrt(step))
+
+
+def add_totals(chunk, const int64_t[::1] places, const double[::1] factors,
+               const int64_t[::1] segments, Py_ssize_t nearest, double[::1] by_distance,
+               double[::1] by_place):
+    cdef const int32_t[::1] rows = chunk.rows, cols = chunk.cols
+    cdef const double[::1] values = chunk.values
+    cdef Py_ssize_t k, i, j
+    cdef double value
+    with nogil:
+        for k in range(rows.shape[0]):
+            i, j = places[rows[k]], places[cols[k]]
+            if segments[i] != segments[j] and j - i >= nearest and values[k] > 0:
+                value = values[k] * factors[i] * factors[j]
+                by_distance[j - i] += value
+                by_place[i] += value
+                by_place[j] += value
+
+
+def add_ratios(chunk, const int64_t[::1] places, const double[::1] factors,
+               const int64_t[::1] segments, const double[::1] inverse_decay, double most,
+               const int64_t[::1] groups, double[:, ::1] sums, double[:, ::1] squares):
+    cdef const int32_t[::1] rows = chunk.rows, cols = chunk.cols
+    cdef const double[::1] values = chunk.values
+    cdef Py_ssize_t k, i, j, row, col
+    cdef double ratio
+    cdef bint banded = groups is None
+    with nogil:
+        for k in range(rows.shape[0]):
+            i, j = places[rows[k]], places[cols[k]]
+            row, col = segments[i], segments[j]
+            ratio = factors[i] * factors[j] * inverse_decay[j - i]
+            if row == col or ratio == 0:
+                continue
+            ratio = 1 if isnan(values[k]) else min(max(values[k], 0) * ratio, max(most, 3 * ratio))
+            if not banded:
+                sums[row, groups[col]] += ratio
+                sums[col, groups[row]] += ratio
+            elif col - row < sums.shape[1]:
+                sums[row, col - row] += ratio
+                squares[row, col - row] += ratio * ratio

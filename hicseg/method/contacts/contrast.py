@@ -77,7 +77,7 @@ def _measure(
     seen, due = np.zeros((2, 3, level.size))
     for offset in offsets:
         for sums, line in zip((seen, due), level.line(offset), strict=True):
-            _add_thirds(sums, line, offset)
+            add_thirds(sums, line, offset)
     dispersion = _dispersion(level, offsets, counted)
     seen, due = np.maximum(seen, 0) / dispersion + _TINY, np.maximum(due, 0) / dispersion + _TINY
     left, across, right = seen / due
@@ -89,7 +89,7 @@ def _measure(
     return beside - across, 1 / due[1] + 1 / beside_due, surprise
 
 
-def _add_thirds(sums: FloatArray, line: FloatArray, offset: int) -> None:
+def add_thirds(sums: FloatArray, line: FloatArray, offset: int) -> None:
     """For each change-point: the cells before those that span it, those, and the next ones."""
     size = sums.shape[1]
     running = np.zeros(size + 3 * offset + 1)

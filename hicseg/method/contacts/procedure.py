@@ -1,6 +1,7 @@
 """The scores of a contact map."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from hicseg.method.contacts.coverage import NEAREST, Coverage, fit_coverage
 from hicseg.method.contacts.depth import ENOUGH_CONTACTS
 from hicseg.method.contacts.peaks import Peaks, score_peaks
 from hicseg.method.contacts.position import intervals
-from hicseg.method.contacts.pyramid import build_pyramid
+from hicseg.method.contacts.pyramid import Level, build_pyramid
 from hicseg.method.contacts.strength import strengths
 from hicseg.method.contacts.surprise import coarsest_poolings
 from hicseg.method.contacts.survey import Survey
@@ -30,24 +31,32 @@ def score_contacts(found: Survey, settings: Settings, crew: Crew, progress: Prog
     check_ignored(settings.ignore_diags or 0, int(found.filled.sum()))
     fitted = fit_coverage(found, settings)
     levels = build_pyramid(found, fitted)
-    drops = octaves(levels, fitted.counted, _distances(found, settings))
-    votes = votes_by_level(levels, settings, crew, progress)
-    peaks = score_peaks(strengths(levels[0], drops, votes, fitted), drops, fitted)
+    peaks, poolings = find_boundaries(levels, fitted, settings, crew, progress)
     boundaries = peaks.points[peaks.scores[peaks.points] >= DEFAULT_THRESH]
     lows, highs = intervals(levels, peaks.points, np.union1d(boundaries, peaks.walls), settings)
-    poolings = np.full(len(peaks.points), np.nan)
-    if settings.window is None:
-        poolings[:] = coarsest_poolings(drops, votes, peaks.points, peaks.room)
     track = _track(found.places, fitted, peaks, (lows, highs, poolings), settings.kmax)
     return _with_notes(track, found, fitted, settings)
 
 
-def _distances(found: Survey, settings: Settings) -> range:
-    """A window sets the scale: a wide one does not look at the nearest contacts."""
+def find_boundaries(
+    levels: Sequence[Level], fitted: Coverage, settings: Settings, crew: Crew, progress: Progress
+) -> tuple[Peaks, FloatArray]:
+    """The peaks, and the coarsest pooling of each; a fit with a window has no such."""
+    drops = octaves(levels, fitted.counted, _distances(levels[0].size, settings.window))
+    votes = votes_by_level(levels, settings, crew, progress)
+    peaks = score_peaks(strengths(levels[0], drops, votes, fitted), drops, fitted)
+    poolings = np.full(len(peaks.points), np.nan)
     if settings.window is None:
-        return range(NEAREST, found.width)
-    widening = round(math.log2(max(found.width / USUAL_WINDOW, 1)))
-    return range(NEAREST * 2**widening, found.width)
+        poolings[:] = coarsest_poolings(drops, votes, peaks.points, peaks.room)
+    return peaks, poolings
+
+
+def _distances(size: int, window: int | None) -> range:
+    """A window sets the scale: a wide one does not look at the nearest contacts."""
+    if window is None:
+        return range(NEAREST, size)
+    widening = round(math.log2(max(min(window, size) / USUAL_WINDOW, 1)))
+    return range(NEAREST * 2**widening, window)
 
 
 def _track(

@@ -29,6 +29,8 @@ class ReadOptions:
     """One of `WEIGHT_ACTIONS`; None goes by what the file says."""
     bin_base: int | None = None
     """The number, 0 or 1, that a list of bin numbers gives to the genome's first bin."""
+    balanced_column: bool | None = None
+    """False reads a list's raw values, as release 0.1.0 did for the scores that it wrote."""
 
     def refuse_bins(self, name: str) -> None:
         if self.bins is not None:

@@ -13,7 +13,7 @@ from hicseg.read.base.faults import damaged
 from hicseg.read.base.names import known_assembly
 from hicseg.read.base.options import ReadOptions
 from hicseg.read.base.stored import Storage, StoredSource
-from hicseg.read.formats.cool_groups import bin_size, choose_cooler
+from hicseg.read.formats.cool_groups import bin_size, choose_cooler, sibling_resolutions
 from hicseg.read.formats.cool_weights import use_weights
 from hicseg.read.formats.hdf5 import attribute, read_integers, read_names, read_offsets
 from hicseg.read.formats.rows import RowCells
@@ -35,6 +35,7 @@ def read_cooler(
     # Chromosomes shorter than one bin do not show the width.
     if source.resolution and (declared := bin_size(cooler) or 0) > source.resolution:
         source.resolution = declared
+    source.resolutions = sibling_resolutions(cooler)
     source.assembly = known_assembly(attribute(cooler, "genome-assembly"))
     use_weights(source, cooler, options, cells.has_pixels(table.edges))
     return source

@@ -57,6 +57,15 @@ def choose_cooler(
     return coolers[paths[0]]
 
 
+def sibling_resolutions(cooler: h5py.Group) -> list[int]:
+    """Those of the multi-resolution file that a cooler is a level of."""
+    if cooler.name == "/" or cooler.parent.name not in ("/", "/resolutions"):
+        return []
+    levels = (cooler.parent.get(key) for key in cooler.parent if key.isdecimal())
+    sizes = (bin_size(level) for level in levels if isinstance(level, h5py.Group))
+    return sorted(filter(None, sizes))
+
+
 def bin_size(cooler: h5py.Group) -> int | None:
     size = (attribute(cooler, "bin-size") or "").removesuffix(".0")
     return int(size) if size.isdecimal() else None

@@ -78,7 +78,7 @@ def read_text(stream: Stream, options: ReadOptions, resources: ExitStack) -> Sto
     names = _column_names(table, width)
     if len(columns) > 3 and table.first_width == width + 1:
         width += 1  # `cooler dump --balanced` leaves its last column empty for bad bins.
-    if "balanced" in names and options.weight_name != "":
+    if "balanced" in names and options.weight_name != "" and options.balanced_column is not False:
         columns = [*columns[:-1], names.index("balanced")]
         _log.warning(
             "%s: the values are read from the column 'balanced'. For the raw ones, pass "

@@ -2,7 +2,7 @@
 
 from contextlib import ExitStack
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -40,7 +40,7 @@ def read_bed(path: Path) -> list[BedRow]:
                 columns = _BED_COLUMNS if named == _BED_COLUMNS[:3] else named
                 continue
             cells = trim([cells[at] for at in columns if at < len(cells)])
-            if not cells or (not rows and _is_preamble(cells)):
+            if not cells or (not rows and is_preamble(cells)):
                 continue
             if len(cells) < 3:
                 raise InputError(f"{path}, line {line}: BED needs chrom, start and end. Add them.")
@@ -55,7 +55,23 @@ def read_bed(path: Path) -> list[BedRow]:
     return list(map(BedRow, lines, chroms, starts, ends, given))
 
 
-def _is_preamble(cells: list[str]) -> bool:
+def frame_rows(frame: Any) -> list[BedRow]:
+    """Of a DataFrame with the columns chrom, start, end and perhaps name, as bioframe has them."""
+    try:
+        names = frame["name"] if "name" in frame else [None] * len(frame)
+        columns = zip(frame["chrom"], frame["start"], frame["end"], names, strict=True)
+        rows = [
+            BedRow(line, str(chrom), int(start), int(end), None if name is None else str(name))
+            for line, (chrom, start, end, name) in enumerate(columns, 1)
+        ]
+    except (KeyError, IndexError, TypeError, ValueError) as error:
+        raise InputError("A view needs the columns chrom, start and end, without gaps.") from error
+    if not rows or any(row.start < 0 for row in rows):
+        raise InputError("The view is empty, or has a negative start. Check how it was made.")
+    return rows
+
+
+def is_preamble(cells: list[str]) -> bool:
     if cells[0].partition(" ")[0] in ("track", "browser"):
         return True
     return len(cells) > 2 and is_text(cells[1]) and is_text(cells[2])

@@ -40,7 +40,7 @@ def read_hic(path: Path, name: str, options: ReadOptions, resources: ExitStack) 
         resolution = choose_resolution(index.resolutions, options.resolution, name)
         cells = _HicCells(file, index, resolution, name)
         source = StoredSource(name, "hic", cells, Storage.UPPER, cells.table)
-        source.resolution = resolution
+        source.resolution, source.resolutions = resolution, index.resolutions
         source.assembly = known_assembly(index.genome)
         source.weight_names = index.vector_names(resolution)
         source.weight_name = choose_weights(options, source.weight_names, name)

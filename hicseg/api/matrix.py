@@ -1,13 +1,18 @@
-"""The whole method on one matrix: prepare, subsample, vote, select, fit."""
+"""One matrix in memory: its boundaries, nested domains and compartments."""
 
 import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 
+import numpy as np
 from numpy.typing import ArrayLike
 
+from hicseg.analysis.questions import Questions
 from hicseg.errors import InputError, UsageError
 from hicseg.method.crew import Crew, ignore_progress
 from hicseg.method.tracks import no_track
-from hicseg.model.results import Scores, Segmentation
+from hicseg.model.genome import Region
+from hicseg.model.results import RegionResult, Scores, Segmentation
 from hicseg.model.settings import (
     DEFAULT_SUBSAMPLES,
     DEFAULT_THRESH,
@@ -15,9 +20,10 @@ from hicseg.model.settings import (
     check_count,
     check_thresh,
 )
+from hicseg.model.structure import Compartments, NestedDomains
 from hicseg.model.units import parse_window
 from hicseg.read.formats.array import ArraySource
-from hicseg.run.notices import kmax_notices
+from hicseg.run.notices import kmax_notices, structure_notices
 from hicseg.run.regions import segment_regions
 from hicseg.run.resources import usable_cpus
 from hicseg.run.values import RegionReader
@@ -75,13 +81,46 @@ def segment(
 def select(Y: ArrayLike, scores: Scores, thresh: float = DEFAULT_THRESH) -> Segmentation:
     """The segmentation of `Y` at another threshold, from the `scores` of an earlier `segment`."""
     check_thresh(thresh)
-    source = _as_source(Y, scores.window)
+    with _reading(Y, scores) as (reader, region):
+        return reader.fit(region, scores, thresh)
+
+
+def find_nested(Y: ArrayLike, segmentation: Segmentation) -> NestedDomains:
+    """The hierarchy that has the domains of `segmentation` as its leaves."""
+    nested = _ask(Y, segmentation, Questions(nested=True)).nested
+    assert nested is not None
+    return nested
+
+
+def find_compartments(
+    Y: ArrayLike, segmentation: Segmentation, phase: ArrayLike | None = None
+) -> Compartments:
+    """A and B for each segment. `phase` has a value for each bin, which is high in A."""
+    track = None if phase is None else np.asarray(phase, dtype=np.float64)
+    if track is not None and track.shape != segmentation.scores.row_track.scores.shape:
+        raise UsageError(f"phase must have one value for each bin, but its shape is {track.shape}.")
+    questions = Questions(compartments=True, phase=None if track is None else lambda bins: track)
+    compartments = _ask(Y, segmentation, questions).compartments
+    assert compartments is not None
+    return compartments
+
+
+def _ask(values: ArrayLike, segmentation: Segmentation, questions: Questions) -> RegionResult:
+    with _reading(values, segmentation.scores) as (reader, region):
+        result = reader.answer(questions, RegionResult(region, segmentation), None)
+    for notice in structure_notices([result]):
+        logger.warning("%s", notice)
+    return result
+
+
+@contextmanager
+def _reading(values: ArrayLike, scores: Scores) -> Iterator[tuple[RegionReader, Region]]:
+    source = _as_source(values, scores.window)
     region = source.region(source.chroms[0])
     if region.shape != (len(scores.row_track.scores), len(scores.col_track.scores)):
         raise InputError("The scores come from a matrix of another shape. Pass the one segmented.")
     with Crew(1) as crew:
-        reader = RegionReader(source, Settings(window=scores.window), crew)
-        return reader.fit(region, scores, thresh)
+        yield RegionReader(source, Settings(window=scores.window), crew), region
 
 
 def _as_source(values: ArrayLike, window: int | None) -> ArraySource:

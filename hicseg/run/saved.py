@@ -14,6 +14,7 @@ from hicseg.scorefile import Provenance, read_scores
 def recorded(options: ReadOptions) -> dict[str, Any]:
     """The reading options that were given, as the scores file stores them."""
     given = {name: value for name, value in asdict(options).items() if value is not None}
+    given.pop("balanced_column", None)
     return {name: str(value) if name == "bins" else value for name, value in given.items()}
 
 
@@ -47,6 +48,8 @@ def load_saved(
     reading.update(recorded(overrides))
     stored: dict[str, Any] = {field.name: reading.get(field.name) for field in fields(ReadOptions)}
     options = replace(ReadOptions(**stored), bins=Path(stored["bins"]) if stored["bins"] else None)
+    if first.version == "0.1.0":
+        options = replace(options, balanced_column=False)
     entries = [entry for _, scored in loaded for entry in scored]
     return replace(first, reading=recorded(options)), entries, options
 

@@ -1,0 +1,1 @@
+"""Which boundaries differ between two conditions: one common set, measured, then tested."""

@@ -1,0 +1,72 @@
+"""The questions that a fit can answer besides its boundaries."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hicseg.analysis.compartments import find_compartments
+from hicseg.analysis.nested import nest
+from hicseg.analysis.ratios import Ratios
+from hicseg.method.contacts.coverage import fit_coverage
+from hicseg.method.contacts.survey import Survey
+from hicseg.model.arrays import FloatArray, IntArray
+from hicseg.model.genome import Bins
+from hicseg.model.results import RegionResult
+from hicseg.model.settings import Settings
+from hicseg.model.structure import Compartments
+
+_WEAKER = 0.5
+"""A compartment may also end at a peak that reaches this share of the threshold."""
+_NO_CONTACT_MAP = "it is not a symmetric contact map"
+_NO_FAR_BLOCKS = "a fit with --window has no blocks far from the diagonal"
+
+
+@dataclass(frozen=True)
+class Questions:
+    nested: bool = False
+    compartments: bool = False
+    phase: Callable[[Bins], FloatArray] | None = None
+    """Gives each bin a value that is high in A; NaN where there is none."""
+
+    def __bool__(self) -> bool:
+        return self.nested or self.compartments
+
+    def answer(
+        self, result: RegionResult, found: Survey | None, settings: Settings
+    ) -> RegionResult:
+        """`found` is None for a region that is not a contact map."""
+        fit, bins = result.segmentation, result.region.rows
+        track = fit.scores.row_track
+
+        def spans_at(thresh: float) -> IntArray:
+            points = np.union1d(fit.rows, track.change_points(thresh))
+            return np.array(track.domains(points, bins.places), dtype=np.int64).reshape(-1, 2)
+
+        domains = spans_at(fit.thresh)
+        note = _NO_CONTACT_MAP if found is None else "" if len(domains) else "it has no domains"
+        fitted = None if found is None or note else fit_coverage(found, settings)
+        if self.nested:
+            near = None
+            if found and fitted:
+                near = Ratios.between(domains, found, fitted, by_weights=False)
+            leaves = domains if fit.scores.symmetric else domains[:0]
+            result = replace(result, nested=nest(leaves, track, near, note))
+        if self.compartments:
+            compartments = Compartments.none(note or _NO_FAR_BLOCKS)
+            if found and fitted and fit.scores.window is None:
+                parts = spans_at(fit.thresh * _WEAKER)
+                far = Ratios.between(parts, found, fitted, by_weights=True)
+                phase = None if self.phase is None else _by_segment(self.phase(bins), parts)
+                compartments = find_compartments(parts, domains, far, phase)
+            result = replace(result, compartments=compartments)
+        return result
+
+
+def _by_segment(values: FloatArray, spans: IntArray) -> FloatArray:
+    known = np.isfinite(values)
+    sums, counts = (
+        np.r_[0, np.cumsum(each)][spans] for each in (np.where(known, values, 0), known)
+    )
+    with np.errstate(invalid="ignore"):
+        return np.asarray(np.diff(sums)[:, 0] / np.diff(counts)[:, 0])

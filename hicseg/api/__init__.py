@@ -1,0 +1,1 @@
+"""The functions that Python programs and the command line call."""

@@ -1,0 +1,178 @@
+"""A whole file segmented, as `hicseg segment` and `hicseg select` do it."""
+
+import logging
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from hicseg._version import __version__
+from hicseg.api.inputs import (
+    PathLike,
+    ReadKeywords,
+    as_path,
+    check_phase,
+    input_files,
+    location_of,
+    questions_for,
+    read_options,
+)
+from hicseg.api.tables import GenomeSegmentation
+from hicseg.errors import UsageError
+from hicseg.method.crew import Progress, ignore_progress
+from hicseg.model.settings import (
+    DEFAULT_SUBSAMPLES,
+    DEFAULT_THRESH,
+    Settings,
+    check_count,
+    check_thresh,
+)
+from hicseg.model.units import parse_window
+from hicseg.read import Source, choose_regions, open_source
+from hicseg.run.checkpoint import Checkpoints
+from hicseg.run.notices import notices
+from hicseg.run.regions import Run, segment_regions, select_regions
+from hicseg.run.resources import usable_cpus
+from hicseg.run.saved import load_saved, recorded
+from hicseg.scorefile import Provenance
+from hicseg.write.outputs import Outputs
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+logger = logging.getLogger(__name__)
+
+
+def segment_genome(
+    data: Any,
+    kmax: int | None = None,
+    thresh: float = DEFAULT_THRESH,
+    *,
+    window: int | str | None = None,
+    method: str = "refined",
+    subsamples: int = DEFAULT_SUBSAMPLES,
+    max_active: int | None = None,
+    seed: int = 0,
+    transform: str | None = None,
+    ignore_diags: int | None = None,
+    balance: str = "auto",
+    region: str | Sequence[str] | None = None,
+    region2: str | None = None,
+    view: Any = None,
+    nested: bool | PathLike | None = False,
+    compartments: bool | PathLike | None = False,
+    phase: PathLike | None = None,
+    output: PathLike | None = None,
+    matrix: PathLike | None = None,
+    plot: PathLike | None = None,
+    bedgraph: PathLike | None = None,
+    nproc: int | None = None,
+    resume: bool = False,
+    progress: Progress = ignore_progress,
+    **reading: "Unpack[ReadKeywords]",
+) -> GenomeSegmentation:
+    """Segment a `cooler.Cooler`, or any path or URI that `hicseg segment` takes.
+
+    The keywords are the command's options. A `window` that is a number is in bins, and `view` may
+    be a DataFrame. Files are written only if named: `output` is the prefix, and `nested` and
+    `compartments` take True or a file's name.
+    """
+    check_thresh(thresh)
+    check_count(nproc, "--nproc")
+    check_phase(phase, compartments)
+    location, options = location_of(data), read_options(reading)
+    settings = Settings(
+        method, kmax, max_active, None, subsamples, seed, transform, ignore_diags, balance
+    )
+    outputs = _outputs(output, matrix, plot, bedgraph, nested, compartments)
+    if resume and outputs.prefix is None:
+        raise UsageError("--resume keeps its state beside the output files. Give -o PREFIX.")
+    view = Path(view) if isinstance(view, str | os.PathLike) else view
+    named = view if isinstance(view, Path) else None
+    outputs.check(input_files(location, options.bins, named, as_path(phase)))
+
+    with open_source(location, options) as source:
+        chosen = [region] if isinstance(region, str) else region or ()
+        regions = choose_regions(source, chosen, view, region2)
+        outputs.check_space(source, regions)
+        if isinstance(window, str):
+            window = parse_window(window, _bin_width(source))
+        settings = replace(settings, window=window)
+        questions = questions_for(source, bool(nested), bool(compartments), as_path(phase))
+        provenance = Provenance(__version__, settings, recorded(options))
+        checkpoints = None
+        if outputs.prefix is not None:
+            checkpoints = Checkpoints(outputs.path("resume"), provenance, resume)
+        threads = nproc or usable_cpus()
+        run = segment_regions(
+            source, regions, settings, thresh, threads, progress, checkpoints, questions
+        )
+        if checkpoints and resume:
+            logger.warning("Resumed with %d of %d regions done.", checkpoints.reused, len(regions))
+        genome = _finish(run, outputs, location, source, provenance, thresh)
+    if checkpoints:
+        checkpoints.discard()
+    return genome
+
+
+def select_genome(
+    data: Any,
+    scores: PathLike | Sequence[PathLike],
+    thresh: float = DEFAULT_THRESH,
+    *,
+    nested: bool | PathLike | None = False,
+    compartments: bool | PathLike | None = False,
+    phase: PathLike | None = None,
+    output: PathLike | None = None,
+    matrix: PathLike | None = None,
+    plot: PathLike | None = None,
+    bedgraph: PathLike | None = None,
+    **reading: "Unpack[ReadKeywords]",
+) -> GenomeSegmentation:
+    """The same from one or more scores files, without a new fit, as `hicseg select` does it."""
+    check_thresh(thresh)
+    check_phase(phase, compartments)
+    location = location_of(data)
+    files = [Path(scores)] if isinstance(scores, str | os.PathLike) else list(map(Path, scores))
+    provenance, saved, options = load_saved(files, read_options(reading))
+    outputs = _outputs(output, matrix, plot, bedgraph, nested, compartments)
+    if [path.resolve() for path in files] == [outputs.path("scores.tsv").resolve()]:
+        outputs = replace(outputs, keep_scores=True)
+    outputs.check(input_files(location, options.bins, as_path(phase), *files))
+
+    with open_source(location, options) as source:
+        questions = questions_for(source, bool(nested), bool(compartments), as_path(phase))
+        run = select_regions(source, saved, provenance.settings, thresh, questions)
+        outputs.check_space(source, [entry.region for entry in run.scored])
+        return _finish(run, outputs, location, source, provenance, thresh)
+
+
+def _outputs(prefix: PathLike | None, *files: PathLike | bool | None) -> Outputs:
+    matrix, plot, bedgraph, nested, compartments = map(as_path, files)
+    start = None if prefix is None else os.fspath(prefix)
+    return Outputs(start, matrix, plot, bedgraph, nested, compartments)
+
+
+def _finish(
+    run: Run, outputs: Outputs, location: str, source: Source, provenance: Provenance, thresh: float
+) -> GenomeSegmentation:
+    command = []
+    if outputs.prefix is not None:
+        command = ["hicseg", "select", location, str(outputs.path("scores.tsv"))]
+        command += ["-o", outputs.prefix]
+    written = outputs.write(location, source, provenance, thresh, run.scored, run.results, command)
+    for notice in notices(run, source, provenance.settings, thresh):
+        logger.warning("%s", notice)
+    chroms = list(dict.fromkeys([*source.chroms, *source.col_chroms]))
+    return GenomeSegmentation(run.scored, run.results, chroms, thresh, written)
+
+
+def _bin_width(source: Source) -> float:
+    """Variable bins count at their mean over the whole file, so that all regions get one window."""
+    if source.resolution:
+        return source.resolution
+    widths = [bins.ends - bins.starts for bins in map(source.bins, source.chroms)]
+    return float(np.concatenate(widths).mean())
