@@ -5,6 +5,7 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import settings
 
@@ -87,3 +88,43 @@ def _plain_logging():
     logger = logging.getLogger("hicseg")
     logger.handlers, logger.propagate = [], True
     logger.setLevel(logging.NOTSET)
+
+
+@pytest.fixture(scope="session")
+def draw_map():
+    """Symmetric Poisson counts with decay, drawn without the package's simulator."""
+
+    def draw(n, boundaries=(), depth=30, coverage=1.0, seed=0, gain=2.4, extra=1.0):
+        bins = np.arange(n)
+        domain = np.searchsorted(boundaries, bins, side="right")
+        mean = 2 * depth / (1 + np.abs(bins[:, None] - bins)) * extra
+        mean *= np.outer(*[np.broadcast_to(coverage, n)] * 2)
+        if len(boundaries):
+            mean *= np.where(domain[:, None] == domain, gain, 1)
+        upper = np.triu(np.random.default_rng(seed).poisson(mean))
+        return (upper + np.triu(upper, 1).T).astype(float)
+
+    return draw
+
+
+@pytest.fixture
+def save_cool(tmp_path):
+    """Writes matrices, by chromosome, with the cooler package."""
+
+    def save(name, maps, width=10_000, starts=None, weight=None):
+        import cooler
+        import pandas as pd
+        from scipy import sparse
+
+        maps = maps if isinstance(maps, dict) else {"chr1": maps}
+        bins = cooler.binnify(pd.Series({c: width * len(m) for c, m in maps.items()}), width)
+        if starts is not None:
+            bins = bins.assign(start=starts, end=starts + width)
+        if weight is not None:
+            bins["weight"] = weight
+        cells = sparse.triu(sparse.block_diag(list(maps.values()))).tocsr().tocoo()
+        pixels = pd.DataFrame({"bin1_id": cells.row, "bin2_id": cells.col, "count": cells.data})
+        cooler.create_cooler(str(tmp_path / name), bins, pixels, dtypes={"count": float})
+        return tmp_path / name
+
+    return save

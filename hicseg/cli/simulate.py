@@ -98,7 +98,7 @@ def command(
     streamed = scenario == "hic" and output.suffix.lower() == ".cool"
     held = min(n * width, MOST_CELLS) + 64 * n if streamed else n * n * (1 + len(chrom or ()))
     if 16 * held > usable_memory():
-        raise UsageError(f"{n:,} bins do not fit in memory. Lower --n, or write hic to a .cool.")
+        raise UsageError(f"{n:,} bins do not fit in memory. Lower --n.")
 
     def draw(number: int) -> Simulation | ContactModel:
         if scenario == "hic":

@@ -64,14 +64,14 @@ def render_report(
 def _describe_region(source: Source, scene: Scene, budget: float) -> dict[str, object]:
     depth, length = scene.strip_depth, len(scene.rows.bins)
     if depth:
-        cells = int(min(math.sqrt(budget * length / depth), budget / 2))
+        cells = _cells_in_a_strip(budget, length, depth)
     else:
         cells = min(int(math.sqrt(budget * (1 + scene.symmetric))), _MOST_CELLS_A_SIDE)
     raster = scene_raster(source, scene, max(cells, _LEAST_CELLS_A_SIDE), depth)
     # Cells of the whole matrix are too coarse to zoom into, so the diagonal gets finer ones.
     near = None
     if scene.symmetric and not depth and len(raster.means) < length:
-        near_cells = int(min(math.sqrt(budget * length / _NEAR_DIAGONALS), budget / 2))
+        near_cells = _cells_in_a_strip(budget / 2, length, _NEAR_DIAGONALS)
         if near_cells > cells:
             near = scene_raster(source, scene, near_cells, _NEAR_DIAGONALS)
     scale = colours.choose_scale(raster.means, *([near.means] if near else []))
@@ -97,6 +97,10 @@ def _describe_region(source: Source, scene: Scene, budget: float) -> dict[str, o
         "palette": _pack(scale.palette(), "u1"),
         "scale": {"low": scale.low, "high": scale.high, "log": scale.log},
     }
+
+
+def _cells_in_a_strip(budget: float, length: int, depth: int) -> int:
+    return int(min(math.sqrt(budget * length / depth), budget / 2))
 
 
 def _describe_compartments(scene: Scene) -> list[list[float]]:

@@ -57,7 +57,7 @@ def test_compare_tells_domains_from_boundaries(cli, example):
         (["y.cool", "--scenario", 5], "no scenario"),
         (["y.cool", "--sigma", 2], "--depth"),
         (["y.cool", "-n", 10, "--blocks", 11], "--blocks"),
-        (["y.cool", "-n", 10**8], "--diagonals"),
+        (["y.cool", "-n", 10**8], "Lower --n"),
         (["y.tsv", "--chrom", "a", "--chrom", "b"], ".cool"),
         (["y.doc"], ".npy"),
     ],

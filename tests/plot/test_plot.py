@@ -10,12 +10,13 @@ import pytest
 from matplotlib import image
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
+from hicseg import find_compartments, find_nested, segment
 from hicseg.errors import InputError, UsageError
 from hicseg.model.genome import Bins, Region
 from hicseg.model.results import Blocks, RegionResult, Scores, Segmentation, Track
 from hicseg.plot import check_plot_path, figures, plot_fit, plot_map, plot_thresholds, save_plot
 from hicseg.plot.colours import choose_scale
-from hicseg.plot.raster import read_raster
+from hicseg.plot.raster import scene_raster
 from hicseg.plot.scene import build_scenes
 from hicseg.read.formats.array import ArraySource
 from hicseg.simulate import simulate_blocks, simulate_hic
@@ -25,7 +26,7 @@ AWKWARD_NAME = "</script><!--<b>&'\"$\\frac{$ 染\x01"
 
 @pytest.fixture(autouse=True)
 def small_pictures(monkeypatch):
-    monkeypatch.setattr(figures, "_DPI", 60)
+    monkeypatch.setattr(figures, "DPI", 60)
 
 
 def track_with_peaks(length, peaks):
@@ -153,7 +154,7 @@ def test_cells_hold_the_mean_of_their_usable_pixels(hic, depth):
     matrix[5, 9] = matrix[9, 5] = np.nan
     fit.scores.row_track.scores[13] = np.nan
     (scene,) = build_scenes([placed(fit)], has_coordinates=True)
-    raster = read_raster(ArraySource(matrix), scene, 30, depth)
+    raster = scene_raster(ArraySource(matrix), scene, 30, depth)
 
     matrix[13] = matrix[:, 13] = np.nan
     expected = np.nanmean(matrix.reshape(30, 4, 30, 4), axis=(1, 3))
@@ -285,3 +286,21 @@ def test_keys_stay_on_the_page(kind, window):
 def test_an_overlay_is_never_dropped_in_silence():
     with pytest.raises(UsageError, match="overlay"):
         plot_fit(segmented(simulate_hic(100).matrix, [30]), overlay=[31])
+
+
+def test_parents_compartments_and_intervals_are_drawn_where_they_are():
+    matrix = simulate_hic(600, depth=6, nested=True, compartments=True).matrix
+    fit = segment(matrix, subsamples=10)
+    nested, compartments = find_nested(matrix, fit), find_compartments(matrix, fit)
+    figure = plot_map(matrix, fit, nested=nested, compartments=compartments)
+    (parents,) = marks(figure, "map", "parents")
+    assert parents.get_xdata()[::4].tolist() == nested.starts[nested.is_parent].tolist() != []
+    (bars,) = marks(figure, "compartments", "compartments")
+    corners = np.array([path.vertices[1] for path in bars.get_paths()])
+    assert corners[:, 0].tolist() == compartments.starts.tolist()
+    assert (np.sign(corners[:, 1]) == np.sign(compartments.values)).all()
+    (intervals,) = marks(figure, "scores", "intervals")
+    assert (
+        intervals.get_xdata()[1::3].tolist()
+        == fit.scores.row_track.details.highs[fit.rows].tolist()
+    )

@@ -1,12 +1,14 @@
 import re
 import shlex
 import shutil
+from dataclasses import replace
 from importlib.util import find_spec
 
 import numpy as np
 import pytest
 from test_plot import AWKWARD_NAME, PlacedSource, placed, segmented
 
+from hicseg import find_compartments, find_nested, segment
 from hicseg.plot import report, save_plot
 from hicseg.simulate import simulate_hic
 
@@ -185,3 +187,19 @@ def test_no_region_gives_a_message(browser, tmp_path, genome):
     save_plot(tmp_path / "empty.html", genome[0], [])
     page = Page(browser, tmp_path / "empty.html")
     assert page.text("#message:not([hidden])") == "No region was segmented."
+
+
+def test_the_page_shows_structure_and_finer_cells_when_zoomed(browser, tmp_path, monkeypatch):
+    monkeypatch.setattr(report, "_MOST_CELLS_A_SIDE", 100)
+    matrix = simulate_hic(600, nested=True, compartments=True).matrix
+    fit = segment(matrix, subsamples=10)
+    structure = {"nested": find_nested(matrix, fit), "compartments": find_compartments(matrix, fit)}
+    save_plot(tmp_path / "r.html", PlacedSource(matrix), [replace(placed(fit), **structure)])
+    page = Page(browser, tmp_path / "r.html")
+    page.choose(0)
+    assert page.find("#parent-label").is_displayed()
+    assert page.after_drawing("picture.region.compartments.length") == len(fit.rows) + 1
+    row = "[0, 1, 2, 3].map((k) => picture.region.levelAt(3e6, 3e6 + 1e4 * k, {}))"
+    coarse, fine = (page.after_drawing(row.format(close)) for close in ("false", "true"))
+    assert len(set(coarse)) == 1 < len(set(fine))
+    assert browser.get_log("browser") == []
