@@ -2,6 +2,7 @@
 
 import errno
 import pickle
+import re
 import subprocess
 import sys
 from collections.abc import Callable
@@ -31,6 +32,6 @@ def write_apart(
         check=False,
     )
     if done.returncode:
-        said = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-        cause = said[:200] or f"status {done.returncode}"
+        said = re.findall(r"(?m)^\w*Error: [^(\n]{0,120}", done.stderr.decode(errors="replace"))
+        cause = said[0].strip() if said else f"status {done.returncode}"
         raise OSError(errno.ENOSPC, f"{library} failed, as it does on a full disk ({cause})")

@@ -16,8 +16,8 @@ from hicseg.write.apart import write_apart
 from hicseg.write.cool import write_cool
 from hicseg.write.pixels import BinTable, all_symmetric, fitted_pixels
 
-SIZE_OVER_BASE = 3
-"""The room needed, in sizes of the finest level, which is on disk twice for a while."""
+SIZE_OVER_BASE = 4
+"""The room needed, in sizes of the finest level: twice for it, and about twice for the others."""
 _BINS_PER_TILE = 256
 _PIXELS_AT_ONCE = 1 << 20
 

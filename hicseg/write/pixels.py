@@ -10,7 +10,7 @@ from hicseg.model.results import RegionResult
 from hicseg.write.cool import stored_bytes
 
 _SAMPLED_PIXELS = 1 << 22
-_LEAST_RUNS = 32
+_SAMPLED_RUNS = 32
 
 
 class BinTable:
@@ -51,16 +51,17 @@ def estimate_bytes(table: BinTable, results: Sequence[RegionResult]) -> float:
     if cells <= 2 * _SAMPLED_PIXELS:
         # Too small to be worth the time: a disk this full stops the writing as soon.
         return 0
-    total = 0.0
-    for result in results:
-        n_rows = len(result.region.rows)
-        share = n_rows * _reach(result) / cells
-        runs = max(1, round(_LEAST_RUNS * share))
-        length = max(1, n_rows * _SAMPLED_PIXELS // cells // runs)
-        firsts = ((np.arange(runs) + 0.5) * (n_rows - length) / runs).astype(int).tolist()
-        rows = [row for first in firsts for row in range(first, first + length)]
-        total += stored_bytes(_rows(table, result, rows, upper)) * n_rows / len(rows)
-    return total
+    sizes = [len(result.region.rows) for result in results]
+    period = sum(sizes) / min(_SAMPLED_RUNS, sum(sizes))
+    length = max(1, period * _SAMPLED_PIXELS / cells)
+    chosen = (np.arange(sum(sizes)) - (period - length) / 2) % period < length
+    sample = (
+        row
+        for result, own in zip(results, np.split(chosen, np.cumsum(sizes)[:-1]), strict=True)
+        if own.any()
+        for row in _rows(table, result, np.flatnonzero(own).tolist(), upper)
+    )
+    return stored_bytes(sample) / float(chosen.mean())
 
 
 def _reach(result: RegionResult) -> int:
