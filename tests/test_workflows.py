@@ -125,7 +125,6 @@ def test_snakemake_refuses_a_contrast_of_unlike_samples(snakemake, conditions):
     assert "Give w1 and m1 the same resolution" in snakemake("-n", code=1, **ANALYSES)
 
 
-@pytest.mark.xfail(reason="needs select --nested, --compartments and --phase")
 def test_snakemake_writes_nested_domains_and_compartments(cli, snakemake, conditions):
     config = {**ANALYSES, "contrasts": [], "chromosomes": ["chr1"], "options": OPTIONS}
     snakemake("results/w1/w1.nested.bed", "--cores", "2", **config)

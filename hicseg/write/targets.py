@@ -59,8 +59,8 @@ def check_room(target: Path, needed: float, remedy: str) -> None:
         free = shutil.disk_usage(folder).free
     if free < needed:
         raise OutputError(
-            f"Cannot write {shown(target)}: about {needed / 1e9:,.2f} GB are needed, and {folder} has "
-            f"{free / 1e9:,.2f} GB free. {remedy}"
+            f"Cannot write {shown(target)}: about {needed / 1e9:,.2f} GB are needed, "
+            f"and {folder} has {free / 1e9:,.2f} GB free. {remedy}"
         )
 
 
