@@ -134,7 +134,6 @@ def test_snakemake_writes_nested_domains_and_compartments(cli, snakemake, condit
         assert Path(f"results/w1/w1.{name}").read_text() == Path(name).read_text()
 
 
-@pytest.mark.xfail(reason="needs hicseg diff")
 def test_snakemake_compares_conditions(cli, snakemake, conditions):
     prefix = "results/contrasts/wild_vs_mutant"
     snakemake(f"{prefix}.diff.tsv", "--cores", "2", **ANALYSES)
