@@ -20,7 +20,7 @@ loops = [
         [f"hicseg/method/contacts/{name}.pyx"],
         extra_compile_args=FLAGS,
     )
-    for name in ("_halves", "_pixels")
+    for name in ("_bands", "_halves", "_pixels")
 ]
 
 setup(ext_modules=cythonize([core, *loops], build_dir="build"))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hicseg.method.contacts import _pixels
-from hicseg.method.contacts.contrast import add_thirds
+from hicseg.method.contacts._bands import add_thirds
 from hicseg.method.contacts.coverage import NEAREST, Coverage
 from hicseg.method.contacts.survey import Survey
 from hicseg.model.arrays import BoolArray, FloatArray, IntArray

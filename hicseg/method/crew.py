@@ -19,6 +19,12 @@ def ignore_progress(share: float) -> None:
     pass
 
 
+def reported(results: Iterator[_Result], count: int, progress: Progress) -> Iterator[_Result]:
+    for done, result in enumerate(results, 1):
+        progress(done / count)
+        yield result
+
+
 class Crew:
     """Leaving its `with` block stops every path at once."""
 
@@ -40,6 +46,10 @@ class Crew:
                 yield pending.popleft().result()
         while pending:
             yield pending.popleft().result()
+
+    def aside(self, work: Callable[[], _Result]) -> Future[_Result]:
+        """Work that needs no solver, done while the caller goes on."""
+        return self._pool.submit(work)
 
     def _run(self, work: Callable[[Solver, _Task], _Result], task: _Task) -> _Result:
         # Each thread keeps its solver: handing memory back to the system stalls the others.

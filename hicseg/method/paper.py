@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hicseg.method.crew import Crew, Progress
+from hicseg.method.crew import Crew, Progress, reported
 from hicseg.method.peaks import dips
 from hicseg.method.prepare import prepare
 from hicseg.method.solver import Solver
@@ -30,7 +30,8 @@ def score_paper(
         found = solve(solver, values, draw, limits, symmetric=False, centred=False)
         return Ballot(_count(draw.rows, found.rows, n_rows), _count(draw.cols, found.cols, n_cols))
 
-    row_votes, col_votes = poll(vote, settings.subsamples, mask.symmetric, crew, progress)
+    ballots = reported(crew.map(vote, range(settings.subsamples)), settings.subsamples, progress)
+    row_votes, col_votes = poll(ballots, mask.symmetric)
     rows = _track(row_votes, mask.rows)
     cols = rows if mask.symmetric else _track(col_votes, mask.cols)
     return Scores(rows, cols, settings=settings_used("blocks", limits, transform, ignore_diags))

@@ -1,12 +1,11 @@
 """Stability selection: one lasso path for each subsample, and their votes added up."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from hicseg.method.crew import Crew, Progress
 from hicseg.method.solver import EndPoints, Solver
 from hicseg.model.arrays import Band, FloatArray, IntArray, Matrix, cells
 from hicseg.model.limits import PathLimits
@@ -63,21 +62,13 @@ def solve(
     )
 
 
-def poll(
-    vote: Callable[[Solver, int], Ballot],
-    count: int,
-    symmetric: bool,
-    crew: Crew,
-    progress: Progress,
-) -> tuple[FloatArray, FloatArray]:
-    """The votes for each row and column over `count` ballots."""
-    ballots = crew.map(vote, range(count))
+def poll(ballots: Iterator[Ballot], symmetric: bool) -> tuple[FloatArray, FloatArray]:
+    """The votes for each row and column."""
     rows, cols, presence = next(ballots)
-    for done, ballot in enumerate(ballots, 2):
+    for ballot in ballots:
         rows, cols = rows + ballot.rows, cols + ballot.cols
         if presence is not None and ballot.presence is not None:
             presence = presence + ballot.presence
-        progress(done / count)
     if presence is not None:
         rows, cols = rows / np.maximum(presence, 1e-9), cols / np.maximum(presence, 1e-9)
     if symmetric:

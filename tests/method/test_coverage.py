@@ -128,11 +128,11 @@ def test_a_thin_stretch_is_counted_and_is_no_domain(cli, draw_map, save_cool):
 def test_a_sparse_map_names_a_resolution_that_the_file_holds(cli, draw_map, save_cool, window):
     import cooler
 
-    path = save_cool("m.cool", draw_map(1500, np.arange(150, 1500, 150), depth=0.1), width=1000)
+    path = save_cool("m.cool", draw_map(1500, np.arange(150, 1500, 150), depth=0.2), width=1000)
     cooler.zoomify_cooler(str(path), "m.mcool", [1000, 2000, 50_000], chunksize=10**6)
     said = cli("segment", "m.mcool", "--resolution", "1kb", "--subsamples", 4, *window).err
     assert "Try --resolution 50kb" in said
-    assert "it supports bins of 2" in cli("info", path).out
+    assert "it supports bins of 20kb" in cli("info", path).out
     assert "enough for this resolution" in cli("info", save_cool("d.cool", draw_map(100))).out
 
 

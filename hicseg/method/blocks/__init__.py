@@ -5,7 +5,7 @@ import numpy as np
 from hicseg.method import decay
 from hicseg.method.blocks.subsample import cast_ballot
 from hicseg.method.blocks.tracks import block_tracks, window_tracks
-from hicseg.method.crew import Crew, Progress
+from hicseg.method.crew import Crew, Progress, reported
 from hicseg.method.prepare import bins_on_both_axes, prepare
 from hicseg.method.solver import Solver
 from hicseg.method.stability import Ballot, poll
@@ -34,7 +34,8 @@ def score_blocks(
     def vote(solver: Solver, number: int) -> Ballot:
         return cast_ballot(solver, values, mask.symmetric, settings, limits, number)
 
-    votes = poll(vote, settings.subsamples, mask.symmetric, crew, progress)
+    ballots = reported(crew.map(vote, range(settings.subsamples)), settings.subsamples, progress)
+    votes = poll(ballots, mask.symmetric)
     if isinstance(values, Band):
         rows, cols = window_tracks(values, mask, votes, settings.kmax)
     else:

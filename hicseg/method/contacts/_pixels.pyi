@@ -45,15 +45,6 @@ def add_blocks(
     A block on the diagonal gets both its triangles.
     """
 
-def refit_coverage(
-    near: FloatArray, coverage: FloatArray, decay: FloatArray, most_ratio: float, slack: float
-) -> None:
-    """One step toward the Poisson fit of coverage[i] * coverage[j] * decay[j - i] to a band.
-
-    A cell counts for at most `most_ratio` times its fit, plus `slack`. Diagonals whose decay is 0
-    are left out.
-    """
-
 def add_totals(
     chunk: Chunk,
     places: IntArray,

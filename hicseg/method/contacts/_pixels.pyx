@@ -1,12 +1,10 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
 # cython: initializedcheck=False, auto_pickle=False
-"""Loops over every pixel, or every cell of a band, without the GIL. _pixels.pyi describes them."""
+"""Loops over every pixel, without the GIL. _pixels.pyi describes them."""
 
-from libc.math cimport fabs, isnan, sqrt
+from libc.math cimport fabs, isnan
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy
-
-import numpy as np
 
 include "mix.pxi"
 
@@ -77,39 +75,6 @@ def add_blocks(chunk, const double[::1] weights, const int64_t[::1] segments, Py
                 missing[row, col] += cells
             else:
                 sums[row, col] += cells * (values[k] * weight)
-
-
-def refit_coverage(const double[:, ::1] near, double[::1] coverage, double[::1] decay,
-                   double most_ratio, double slack):
-    cdef Py_ssize_t offset, i, size = near.shape[1]
-    cdef double[::1] observed = np.zeros(size), expected = np.zeros(size)
-    cdef double[::1] seen = np.zeros(size), exposure = np.zeros(size)
-    cdef double total, weight, ceiling, step
-    with nogil:
-        for offset in range(min(near.shape[0], size)):
-            if decay[offset] == 0:
-                continue
-            ceiling = most_ratio * decay[offset]
-            for i in range(size - offset):
-                weight = coverage[i] * coverage[i + offset]
-                weight = weight if near[offset, i] == near[offset, i] else 0
-                exposure[i] = weight
-                seen[i] = min(near[offset, i], ceiling * weight + slack) if weight > 0 else 0
-            total = weight = 0
-            for i in range(size - offset):
-                total += seen[i]
-                weight += exposure[i]
-            step = decay[offset] = total / weight if weight > 0 else 0
-            for i in range(size - offset):
-                observed[i] += seen[i]
-                expected[i] += exposure[i] * step
-            for i in range(size - offset):
-                observed[i + offset] += seen[i]
-                expected[i + offset] += exposure[i] * step
-        for i in range(size):
-            step = sqrt(observed[i] / expected[i]) if expected[i] > 0 else 0
-            # Both ends of a cell move at once, so the full ratio would overshoot.
-            coverage[i] *= step * sqrt(sqrt(step))
 
 
 def add_totals(chunk, const int64_t[::1] places, const double[::1] factors,

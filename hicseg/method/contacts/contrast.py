@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hicseg.method.contacts._bands import add_thirds
 from hicseg.method.contacts.noise import running_sum, scatter
 from hicseg.method.contacts.pyramid import Level
 from hicseg.method.contacts.survey import BAND
@@ -87,18 +88,6 @@ def _measure(
     deviance = beside * beside_due * np.log(beside / common) + seen[1] * np.log(across / common)
     surprise = np.sign(beside - across) * np.sqrt(2 * np.maximum(deviance, 0))
     return beside - across, 1 / due[1] + 1 / beside_due, surprise
-
-
-def add_thirds(sums: FloatArray, line: FloatArray, offset: int) -> None:
-    """For each change-point: the cells before those that span it, those, and the next ones."""
-    size = sums.shape[1]
-    running = np.zeros(size + 3 * offset + 1)
-    first = 2 * offset + 1
-    np.cumsum(line, out=running[first : first + len(line)])
-    running[first + len(line) :] = running[first + len(line) - 1]
-    windows = running[offset:] - running[:-offset]
-    for third in range(3):
-        sums[third] += windows[third * offset : third * offset + size]
 
 
 def _dispersion(level: Level, offsets: range, counted: bool) -> FloatArray:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from hicseg.method import decay
-from hicseg.method.contacts import _pixels
+from hicseg.method.contacts import _bands
 from hicseg.method.contacts.noise import read_sizes
 from hicseg.method.contacts.survey import Survey
 from hicseg.model.arrays import BoolArray, FloatArray, safe_scale
@@ -123,4 +123,4 @@ def _fit(near: FloatArray, coverage: FloatArray) -> None:
     positive = sample[sample > 0]
     slack = SLACK_READS * float(np.quantile(positive, 0.1)) if len(positive) else np.inf
     for _ in range(_ROUNDS):
-        _pixels.refit_coverage(near, coverage, by_distance, MOST_RATIO, slack)
+        _bands.refit_coverage(near, coverage, by_distance, MOST_RATIO, slack)

@@ -7,7 +7,7 @@ import numpy as np
 
 from hicseg.model.arrays import FloatArray, Pixels
 
-ENOUGH_CONTACTS = 50
+ENOUGH_CONTACTS = 40
 """For the median bin, with the bins 2 to 63 away. docs/choosing.md has the evidence."""
 _OCTAVES_IN_A_BAND = 5
 _FEWEST_POOLED_BINS = 16

@@ -17,7 +17,7 @@ from hicseg.model.mask import clear_of_gaps, mappable_stretches
 _WEAKEST = 0.3
 """The weakest boundary that the default threshold admits, as a share of the upper quartile."""
 _FALSE_ALARMS = 0.01
-_FALSE_ALARMS_FROM_SCATTER = 0.002
+_FALSE_ALARMS_FROM_SCATTER = 0.0003
 """Noise that is itself estimated gives z-scores with longer tails."""
 _CLIFF = 4.0
 """Coverage that changes this many times over ends a captured stretch."""

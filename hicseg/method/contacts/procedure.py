@@ -42,8 +42,9 @@ def find_boundaries(
     levels: Sequence[Level], fitted: Coverage, settings: Settings, crew: Crew, progress: Progress
 ) -> tuple[Peaks, FloatArray]:
     """The peaks, and the coarsest pooling of each; a fit with a window has no such."""
-    drops = octaves(levels, fitted.counted, _distances(levels[0].size, settings.window))
-    votes = votes_by_level(levels, settings, crew, progress)
+    distances = _distances(levels[0].size, settings.window)
+    measuring = crew.aside(lambda: octaves(levels, fitted.counted, distances))
+    votes, drops = votes_by_level(levels, settings, crew, progress), measuring.result()
     peaks = score_peaks(strengths(levels[0], drops, votes, fitted), drops, fitted)
     poolings = np.full(len(peaks.points), np.nan)
     if settings.window is None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from hicseg.method.contacts import _pixels
+from hicseg.method.contacts import _bands, _pixels
 from hicseg.method.contacts.coverage import MOST_RATIO, NEAREST, SLACK_READS, Coverage
 from hicseg.method.contacts.survey import BAND, Survey
 from hicseg.model.arrays import FloatArray
@@ -63,39 +63,14 @@ def build_pyramid(found: Survey, fitted: Coverage) -> list[Level]:
         if level:
             coverage, tilted = _pairs(coverage), _pairs(tilted)
             for band in (counts, lost) if any_lost else (counts,):
-                _add_pooled(band[:, firsts[level - 1] : firsts[level]], band[:, here])
+                _bands.add_pooled(band[:, firsts[level - 1] : firsts[level]], band[:, here])
         tilt = np.divide(tilted, coverage, out=np.zeros(len(coverage)), where=coverage > 0)
-        levels.append(_level(2**level, counts[:, here], lost[:, here], coverage, tilt))
+        bands = _bands.fit_level(
+            counts[:, here], lost[:, here], coverage, NEAREST, MOST_RATIO, SLACK_READS
+        )
+        levels.append(Level(2**level, *bands, tilt))
     return levels
 
 
 def _pairs(values: FloatArray) -> FloatArray:
     return np.add.reduceat(values, np.arange(0, len(values), 2))
-
-
-def _add_pooled(finer: FloatArray, coarser: FloatArray) -> None:
-    for offset in range(BAND):
-        coarser[offset // 2] += finer[offset, ::2]
-        odd = finer[offset, 1::2]
-        coarser[(offset + 1) // 2, : len(odd)] += odd
-
-
-def _level(
-    pooling: int, counts: FloatArray, lost: FloatArray, coverage: FloatArray, tilt: FloatArray
-) -> Level:
-    """Bright cells are clipped in `counts` itself, so that no coarser level inherits them."""
-    size = len(coverage)
-    expected = np.zeros(counts.shape, dtype=np.float32)
-    for offset in range(NEAREST, min(BAND, size)):
-        line = counts[offset, : size - offset]
-        whole = coverage[:-offset] * coverage[offset:]
-        exposure = whole - lost[offset, : size - offset]
-        exposure[exposure < 1e-9 * whole] = 0
-        total, exposed = line.sum(), exposure.sum()
-        while total > 0 and exposed > 0:
-            expected[offset, : size - offset] = due = exposure * (total / exposed)
-            np.minimum(line, MOST_RATIO * due + SLACK_READS, out=line)
-            if (clipped := line.sum()) > 0.99 * total:
-                break
-            total = clipped
-    return Level(pooling, np.where(expected > 0, counts, 0).astype(np.float32), expected, tilt)
