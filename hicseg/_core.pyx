@@ -27,6 +27,7 @@ cdef double TIE = 1e-10
 include "core/buffer.pxi"
 include "core/cholesky.pxi"
 include "core/screen.pxi"
+include "core/axis.pxi"
 include "core/tiled.pxi"
 include "core/swept.pxi"
 include "core/homotopy.pxi"

@@ -32,3 +32,8 @@ cdef class Buffer:
         if size <= self.size and self.data != NULL:
             memset(self.data, 0, size * sizeof(double))
         return self.reserve(size, 0)
+
+
+cdef inline double* take(double** free_space, Py_ssize_t count) noexcept nogil:
+    free_space[0] += count
+    return free_space[0] - count

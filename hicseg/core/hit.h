@@ -6,7 +6,7 @@
 
 typedef struct {
     double key;           /* lambda at entry; above the current lambda if it is due now */
-    double slack;         /* the least lambda - |correlation| in the tile */
+    double slack;         /* the least lambda - |correlation| in a tile; a sweep leaves it 0 */
     ptrdiff_t x, y;
 } Hit;
 
