@@ -11,19 +11,19 @@
 /* LANES columns of one row. */
 typedef struct {
     double residual[LANES], slope[LANES];
+    double kink[LANES]; /* of f; in row 0, f itself at the last row */
 } Cells;
 
 /* A term of f: a variable, or one half of a mirrored one. */
 typedef struct {
     double x, y, share;
-    int slot, offset; /* which variable it is, and where row x begins */
+    int slot, row; /* which variable it is, and x again */
 } Term;
 
 /* Every array has a row 0, so that x is an index. */
 typedef struct {
     Cells *cells;  /* in panels of LANES columns */
     double *sums;  /* X'Y, in rows of `width` */
-    double *kinks; /* likewise, those of f; row 0 holds f at the last row */
     Term *terms;
     ptrdiff_t n_rows, n_cols, width, n_terms;
     int mirrored;
@@ -79,7 +79,7 @@ KERNEL double sum_columns(const Sheet *sheet, double mean)
         /* A sweep takes rows in pairs, so it may see the one before the first. */
         EACH_LANE {
             panel[x - 1].residual[lane] = NAN;
-            panel[x - 1].slope[lane] = 0;
+            panel[x - 1].slope[lane] = panel[x - 1].kink[lane] = panel[0].kink[lane] = 0;
         }
         for (double height = (double)x; x <= n_rows; x++, height++)
             EACH_LANE {
@@ -88,11 +88,10 @@ KERNEL double sum_columns(const Sheet *sheet, double mean)
                 const double centred = running[lane] - mean * height * ys[lane];
                 const double sum = height >= lowest[lane] ? centred : NAN;
                 panel[x].residual[lane] = sums[x * width + lane] = sum;
-                panel[x].slope[lane] = 0;
+                panel[x].slope[lane] = panel[x].kink[lane] = 0;
                 largest[lane] = GREATER(fabs(sum), largest[lane]);
             }
     }
-    memset(sheet->kinks, 0, (n_rows + 1) * width * sizeof(double));
     return MAX_LANES(largest);
 }
 
@@ -100,7 +99,8 @@ INLINED void add_kinks_at(const Sheet *sheet, const double *restrict weights, pt
                           const int panels)
 {
     double last_row[4][LANES], ys[4][LANES];
-    double *restrict kinks = sheet->kinks + left;
+    Cells *restrict panel = panel_at(sheet, left);
+    const ptrdiff_t apart = sheet->n_rows + 1;
     EACH_LANE_OF(panels) {
         ys[v][lane] = (double)(left + v * LANES) + ONE_UP[lane];
         last_row[v][lane] = 0;
@@ -108,14 +108,14 @@ INLINED void add_kinks_at(const Sheet *sheet, const double *restrict weights, pt
     for (ptrdiff_t k = 0, count = sheet->n_terms; k < count; k++) {
         const Term term = sheet->terms[k];
         const double weight = term.share * weights[term.slot];
-        double *restrict row = kinks + term.offset;
+        Cells *restrict row = panel + term.row;
         EACH_LANE_OF(panels) {
             const double kink = weight * LESSER(ys[v][lane], term.y);
-            row[v * LANES + lane] += kink;
+            row[v * apart].kink[lane] += kink;
             last_row[v][lane] += term.x * kink;
         }
     }
-    EACH_LANE_OF(panels) kinks[v * LANES + lane] += last_row[v][lane];
+    EACH_LANE_OF(panels) panel[v * apart].kink[lane] += last_row[v][lane];
 }
 
 /* Notes the f of these weights for the next sweep. */
@@ -127,58 +127,75 @@ KERNEL void add_kinks(const Sheet *sheet, const double *restrict weights)
     for (; left < sheet->width; left += LANES) add_kinks_at(sheet, weights, left, 1);
 }
 
+/* Not a comparison, which the compiler would follow with a division for each outcome. */
+INLINED double above_zero(double value) { return 0.5 * (value + fabs(value)) + 1e-100; }
+
+/* For the `count` columns after `left`: the highest key in each, and its row. */
+INLINED void sweep_columns(const Sheet *sheet, ptrdiff_t left, const int count, double lambda,
+                           double tolerance, double *restrict keys, double *restrict key_xs)
+{
+#define EACH_COLUMN SIMD for (int j = 0; j < count; j++)
+    const ptrdiff_t within = (size_t)left % LANES;
+    const ptrdiff_t first = sheet->mirrored ? left + 1 : 1;
+    Cells *restrict panel = panel_at(sheet, left);
+    /* A comparison waits for the last one, so alternate rows v have their own leaders. */
+    double f[LANES], step[LANES], height[LANES];
+    double sizes[2][LANES], closings[2][LANES], tops[2][LANES];
+    ptrdiff_t top = sheet->n_rows;
+    EACH_COLUMN {
+        f[j] = panel[0].kink[within + j];
+        height[j] = (double)top;
+        panel[0].kink[within + j] = 0;
+        step[j] = sizes[0][j] = sizes[1][j] = tops[0][j] = tops[1][j] = 0;
+        closings[0][j] = closings[1][j] = 1;
+    }
+    do {
+        UNROLLED for (int v = 0; v < 2; v++) EACH_COLUMN {
+            const ptrdiff_t x = top - v;
+            const double residual = panel[x].residual[within + j] -= lambda * f[j];
+            const double slope = panel[x].slope[within + j] += f[j];
+            f[j] -= step[j] += panel[x].kink[within + j];
+            panel[x].kink[within + j] = 0;
+            const double size = fabs(residual), closing = 1 - slope * copysign(1, residual);
+            const int sooner = (size > tolerance) & (size * closings[v][j] > sizes[v][j] * closing);
+            sizes[v][j] = sooner ? size : sizes[v][j];
+            closings[v][j] = sooner ? closing : closings[v][j];
+            tops[v][j] = sooner ? height[j] : tops[v][j];
+        }
+        EACH_COLUMN height[j] -= 2;
+    } while ((top -= 2) >= first);
+    EACH_COLUMN {
+        const double closing = above_zero(closings[0][j]), its_closing = above_zero(closings[1][j]);
+        const double own = sizes[0][j] * its_closing, rival = sizes[1][j] * closing;
+        const double x = tops[0][j], its_x = tops[1][j] - 1;
+        keys[j] = GREATER(rival, own) / (closing * its_closing);
+        key_xs[j] = rival > own ? its_x : x;
+    }
+#undef EACH_COLUMN
+}
+
 /* Adds the noted f to the slopes, keeping the correlations at `lambda`, and finds the cell with the
-   highest |residual| / (1 - sign(residual) slope). Fractions are compared without dividing. */
+   highest key, |residual| / (1 - sign(residual) slope). Keys are compared without dividing. */
 KERNEL Hit sweep_sheet(const Sheet *sheet, double lambda, double tolerance)
 {
-    const ptrdiff_t n_rows = sheet->n_rows, width = sheet->width;
-    double keys[LONGEST_SWEPT], highest[LANES] = {0};
-    ptrdiff_t key_xs[LONGEST_SWEPT];
-    for (ptrdiff_t left = 0; left < width; left += LANES) {
-        Cells *restrict panel = panel_at(sheet, left);
-        double *restrict kinks = sheet->kinks + left;
-        const ptrdiff_t first = sheet->mirrored ? left + 1 : 1;
-        /* A comparison waits for the last one, so alternate rows v have their own leaders. */
-        double f[LANES], step[LANES], sizes[2][LANES], closings[2][LANES];
-        ptrdiff_t xs[2][LANES];
-        EACH_LANE {
-            f[lane] = kinks[lane];
-            kinks[lane] = step[lane] = 0;
-        }
-        EACH_LANE_OF(2) {
-            sizes[v][lane] = 0;
-            closings[v][lane] = 1;
-            xs[v][lane] = 0;
-        }
-        ptrdiff_t top = n_rows;
-        do {
-            EACH_LANE_OF(2) {
-                const ptrdiff_t x = top - v;
-                const double residual = panel[x].residual[lane] -= lambda * f[lane];
-                const double slope = panel[x].slope[lane] += f[lane];
-                f[lane] -= step[lane] += kinks[x * width + lane];
-                kinks[x * width + lane] = 0;
-                const double size = fabs(residual), closing = 1 - slope * copysign(1, residual);
-                const int sooner = (size > tolerance)
-                                   & (size * closings[v][lane] > sizes[v][lane] * closing);
-                sizes[v][lane] = sooner ? size : sizes[v][lane];
-                closings[v][lane] = sooner ? closing : closings[v][lane];
-                xs[v][lane] = sooner ? x : xs[v][lane];
-            }
-        } while ((top -= 2) >= first);
-        EACH_LANE {
-            const double size = sizes[0][lane], closing = GREATER(closings[0][lane], 1e-100);
-            const double rival = sizes[1][lane], its_closing = GREATER(closings[1][lane], 1e-100);
-            const ptrdiff_t x = xs[0][lane], its_x = xs[1][lane];
-            const int sooner = rival * closing > size * its_closing;
-            keys[left + lane] = (sooner ? rival : size) / (sooner ? its_closing : closing);
-            key_xs[left + lane] = sooner ? its_x : x;
-            highest[lane] = GREATER(keys[left + lane], highest[lane]);
-        }
-    }
+    const ptrdiff_t width = sheet->width;
+    enum { HALF = LANES / 2 };
+    double keys[LONGEST_SWEPT], key_xs[LONGEST_SWEPT], highest[LANES] = {0};
+    /* Columns do not affect each other, so each CPU takes as many as its registers hold. */
+    if (HAS_WIDE_VECTORS)
+        for (ptrdiff_t left = 0; left < width; left += LANES)
+            sweep_columns(sheet, left, LANES, lambda, tolerance, keys + left, key_xs + left);
+    else
+        for (ptrdiff_t left = 0; left < width; left += HALF)
+            if (left < sheet->n_cols)
+                sweep_columns(sheet, left, HALF, lambda, tolerance, keys + left, key_xs + left);
+            else
+                memset(keys + left, 0, HALF * sizeof(double));
+    for (ptrdiff_t left = 0; left < width; left += LANES)
+        EACH_LANE highest[lane] = GREATER(keys[left + lane], highest[lane]);
     const double key = MAX_LANES(highest);
     Mask columns = at_least(keys, width, key);
     if (!columns) return (Hit){0, 0, 0, 0};
     const ptrdiff_t column = pop_lowest(&columns);
-    return (Hit){key, 0, key_xs[column], column + 1};
+    return (Hit){key, 0, (ptrdiff_t)key_xs[column], column + 1};
 }

@@ -7,12 +7,11 @@ cdef extern from "core/sweep.h" nogil:
 
     ctypedef struct Term:
         double x, y, share
-        int slot, offset
+        int slot, row
 
     ctypedef struct Sheet:
         Cells* cells
         double* sums
-        double* kinks
         Term* terms
         Py_ssize_t n_rows, n_cols, width, n_terms
         bint mirrored
@@ -52,8 +51,7 @@ cdef class SweptScreen(Screen):
         cdef double* free_space = self.memory.reserve(
             4 * size + spare + 2 * capacity * (sizeof(Term) // sizeof(double)), 0
         )
-        sheet.cells = <Cells*>take(&free_space, 2 * size)
-        sheet.kinks = take(&free_space, size)
+        sheet.cells = <Cells*>take(&free_space, 3 * size)
         sheet.sums = take(&free_space, size + spare)
         sheet.terms, sheet.n_terms = <Term*>free_space, 0
         self.sample = sample[0]
@@ -81,8 +79,8 @@ cdef class SweptScreen(Screen):
         cdef Sheet* sheet = &self.sheet
         cdef bint twice = sheet.mirrored and x != y
         cdef double share = 1 - 0.5 * twice
-        sheet.terms[sheet.n_terms] = Term(x, y, share, slot, x * sheet.width)
-        sheet.terms[sheet.n_terms + 1] = Term(y, x, share, slot, y * sheet.width)
+        sheet.terms[sheet.n_terms] = Term(x, y, share, slot, x)
+        sheet.terms[sheet.n_terms + 1] = Term(y, x, share, slot, y)
         sheet.n_terms += 1 + twice
         self._residual(x, y)[0] = NAN
         return self.sheet.sums[x * self.sheet.width + y - 1]

@@ -132,7 +132,7 @@ KERNEL void loosen_tiles(const Grid *grid, const double *restrict delta, double 
     for (ptrdiff_t strip = 0; strip < rows->strips; strip++) {
         const ptrdiff_t count = grid->mirrored ? strip + 1 : cols->strips;
         const double *kink = cols->kinks + strip;
-        _Pragma("GCC unroll 4") for (ptrdiff_t j = 0; j < count; j++, kink += cols->stride)
+        UNROLLED for (ptrdiff_t j = 0; j < count; j++, kink += cols->stride)
             extra[j] = GREATER(kink[0], kink[1]);
         /* A point inside the tile bends f both ways at once. */
         for (ptrdiff_t p = rows->first[strip]; p < rows->first[strip + 1]; p++)

@@ -17,20 +17,23 @@
     && !defined(HICSEG_NO_DISPATCH)
 #if __has_attribute(target_clones)
 #define KERNEL __attribute__((target_clones("avx512f", "avx2", "default"))) static
+#define HAS_WIDE_VECTORS __builtin_cpu_supports("avx512f")
 #endif
 #endif
 #ifndef KERNEL
 #define KERNEL static
+#define HAS_WIDE_VECTORS 0
 #endif
 
 /* A helper must be inlined to be compiled for its kernel's instruction set. */
 #define INLINED __attribute__((always_inline)) static inline
 
 #define SIMD _Pragma("omp simd")
+#define UNROLLED _Pragma("GCC unroll 4")
 
 #define EACH_LANE SIMD for (int lane = 0; lane < LANES; lane++)
 /* The same for vectors v = 0 .. count - 1, unrolled so that small arrays stay in registers. */
-#define EACH_LANE_OF(count) _Pragma("GCC unroll 4") for (int v = 0; v < (count); v++) EACH_LANE
+#define EACH_LANE_OF(count) UNROLLED for (int v = 0; v < (count); v++) EACH_LANE
 
 /* Visits 0 .. count - 1, rounded up to whole vectors: the arrays must be padded. */
 #define EACH_PADDED(index, count)                                \
