@@ -1,78 +1,79 @@
-"""Each caller's boundaries on a .cool file, best first, in bins."""
+"""Each caller's boundaries on a .cool file, best first, in bp."""
 
 import shutil
 import tempfile
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 import cooler
 import numpy as np
-from hicseg.method.selection import refined_tracks
 
 import hicseg
-from hicseg.method.prepare import prepare
-from hicseg.model.arrays import FloatArray, IntArray
-from hicseg.model.mask import find_mask
-from hicseg.model.results import Track
-from hicseg.model.settings import Settings
-from hicseg.read import ReadOptions, open_source
+from hicseg.method.contacts import procedure
+from hicseg.model.arrays import FloatArray
 
 INSULATION_WINDOWS = (3, 5, 10, 20)
 
 
-@cache
-def insulation(path: Path) -> dict[int, FloatArray]:
-    """cooltools' minima by `boundary_strength`, at their bins' centres, for each window."""
-    import cooltools
-
+@contextmanager
+def for_cooltools(path: Path, balance: bool = False) -> Iterator[cooler.Cooler]:
+    """A copy with weights. A normalised map gets weights of 1, or with `balance` cooler's."""
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore")
         contacts = cooler.Cooler(shutil.copyfile(path, f"{folder}/map.cool"))
         if "weight" not in contacts.bins().columns:
-            # Already normalised: unit weights, so that empty bins are masked for both callers.
-            covered = contacts.matrix(balance=False)[:].sum(axis=1) > 0
-            with contacts.open("r+") as file:
-                file["bins/weight"] = np.where(covered, 1.0, np.nan)
-        sizes = [window * contacts.binsize for window in INSULATION_WINDOWS]
-        found = cooltools.insulation(cooler.Cooler(contacts.filename), sizes, ignore_diags=2)
-    strengths = (found[f"boundary_strength_{size}"].dropna() for size in sizes)
-    return {
-        window: strength.sort_values(ascending=False, kind="stable").index.to_numpy() + 0.5
-        for window, strength in zip(INSULATION_WINDOWS, strengths, strict=True)
-    }
-
-
-def _read(path: Path, weight_name: str | None = None) -> FloatArray:
-    with open_source(str(path), ReadOptions(weight_name=weight_name)) as source:
-        return source.dense(source.region(source.chroms[0]))
+            if balance:
+                cooler.balance_cooler(contacts, store=True)
+            else:
+                covered = np.asarray(contacts.matrix(balance=False, sparse=True)[:].sum(axis=1)) > 0
+                with contacts.open("r+") as file:
+                    file["bins/weight"] = np.where(covered.ravel(), 1.0, np.nan)
+        yield cooler.Cooler(contacts.filename)
 
 
 @cache
-def fit(path: Path, weight_name: str | None = None, **settings: Any) -> hicseg.Segmentation:
-    return hicseg.segment(_read(path, weight_name), **settings)
+def insulation(path: Path, region: str | None = None) -> dict[int, FloatArray]:
+    """cooltools' minima by `boundary_strength`, at their bins' centres, for each window."""
+    import bioframe
+    import cooltools
+
+    view = None if region is None else bioframe.make_viewframe([bioframe.parse_region(region)])
+    with for_cooltools(path) as contacts:
+        sizes = [window * contacts.binsize for window in INSULATION_WINDOWS]
+        found = cooltools.insulation(contacts, sizes, view_df=view, ignore_diags=2)
+    best = (
+        found[f"boundary_strength_{size}"].dropna().sort_values(ascending=False, kind="stable")
+        for size in sizes
+    )
+    centres = (found.start + found.end) / 2
+    return {w: centres[b.index].to_numpy() for w, b in zip(INSULATION_WINDOWS, best, strict=True)}
 
 
-def without_votes(path: Path) -> FloatArray:
-    """The ranking that the local drop in contacts gives when every bin has the same votes."""
-    matrix = _read(path)
-    prepared = prepare(matrix, find_mask(matrix, on_diagonal=True), Settings())
-    equal = np.ones(prepared.values.shape[0])
-    track = refined_tracks(prepared, (equal, equal), len(equal))[0]
-    return _best_first(track, track.change_points(1e-6))
+@cache
+def segmented(path: Path, **options: Any) -> hicseg.GenomeSegmentation:
+    return hicseg.segment_genome(path, **options)
 
 
-def ranked(path: Path, **settings: Any) -> FloatArray:
-    """hicseg's boundaries by falling score, at their bins' starts."""
-    track = fit(path, **settings).scores.row_track
-    if settings.get("method") == "paper":
-        # Its runs merge as the threshold falls, so no one threshold holds all the candidates.
-        points = np.flatnonzero(~np.isnan(track.floors))
-    else:
-        points = track.change_points(1e-6)
-    return _best_first(track, points)
+def ranked(path: Path, **options: Any) -> FloatArray:
+    """hicseg's boundaries at the default threshold."""
+    return _best_first(segmented(path, **options))
 
 
-def _best_first(track: Track, points: IntArray) -> FloatArray:
-    return points[np.argsort(-track.scores[points], kind="stable")].astype(np.float64)
+def without_votes(path: Path, **options: Any) -> FloatArray:
+    """The same when the lasso gives every bin the typical votes."""
+
+    def equal(levels: Any, *rest: Any) -> dict[int, FloatArray]:
+        return {level.pooling: np.ones(levels[0].size) for level in levels}
+
+    with mock.patch.object(procedure, "votes_by_level", equal):
+        return _best_first(hicseg.segment_genome(path, **options))
+
+
+def _best_first(genome: hicseg.GenomeSegmentation) -> FloatArray:
+    found = genome.boundaries.sort_values("score", ascending=False, kind="stable")
+    return found.start.to_numpy(dtype=np.float64)

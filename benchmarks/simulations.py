@@ -1,6 +1,6 @@
 """F1 against simulated truth at the default threshold, and false alarms on pure noise."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -49,43 +49,61 @@ def many() -> None:
 
 def contacts() -> None:
     def row(depth: float) -> list[object]:
-        def make(seed: int) -> hicseg.Simulation:
-            return hicseg.simulate_hic(500, depth=depth, seed=seed)
+        scores, held, widths = [], [], []
+        for seed in range(10):
+            truth = hicseg.simulate_hic(500, depth=depth, seed=seed)
+            found = hicseg.segment(truth.matrix)
+            scores.append(hicseg.compare_positions(found.rows, truth.boundaries, 1).f1)
+            details = found.scores.row_track.details
+            lows, highs = details.lows[found.rows], details.highs[found.rows]
+            true = truth.boundaries[np.abs(found.rows[:, None] - truth.boundaries).argmin(axis=1)]
+            held += list((lows <= true) & (true <= highs))
+            widths += list(highs - lows)
+        return [depth, np.mean(scores), np.mean(held), round(np.median(widths))]
 
-        return [depth, mean_f1(make, 5), mean_f1(make, 5, window=60)]
+    header = ["depth", "F1", "intervals that hold the truth", "median width, bins"]
+    table(header, map(row, (100, 30, 10, 3, 1)))
 
-    table(["depth, n = 500", "whole matrix", "60-bin windows"], map(row, (100, 30, 10, 3)))
+
+def decay_alone() -> None:
+    def alarms(kind: str, depth: float) -> int:
+        count, bins = 0, np.arange(300)
+        for seed in range(50):
+            rng = np.random.default_rng([seed, round(100 * depth)])
+            coverage = np.exp(rng.normal(0, 0.5, 300) + np.sin(bins / 25 + seed)) ** (
+                kind != "even"
+            )
+            both = np.outer(coverage, coverage)
+            counts = symmetric(rng.poisson(2 * depth * both / (1 + np.abs(bins[:, None] - bins))))
+            count += len(hicseg.segment(counts / both if "normalised" in kind else counts).rows) > 0
+        return count
+
+    depths = (0.01, 0.1, 0.3, 1, 3, 10, 100)
+    kinds = ("even", "uneven", "uneven, then normalised")
+    rows = ([kind, *(alarms(kind, depth) for depth in depths)] for kind in kinds)
+    table(["of 50 maps; coverage, by depth", *map(str, depths)], rows)
 
 
 def noise() -> None:
-    def symmetric(values: FloatArray) -> FloatArray:
-        return np.triu(values) + np.triu(values, 1).T
-
-    def decay(depth: float, rng: np.random.Generator) -> FloatArray:
-        return hicseg.simulate_hic(300, blocks=1, depth=depth, seed=int(rng.integers(2**31))).matrix
-
     shape = (300, 300)
     kinds: dict[str, Callable[[np.random.Generator], FloatArray]] = {
         "Gaussian": lambda rng: rng.normal(size=shape),
         "Gaussian, symmetric": lambda rng: symmetric(rng.normal(size=shape)),
         "Student's t, 3 degrees": lambda rng: rng.standard_t(3, shape),
         "Poisson, mean 0.2, symmetric": lambda rng: symmetric(rng.poisson(0.2, shape) * 1.0),
-        "Poisson with distance decay, depth 20": lambda rng: decay(20, rng),
-        "The same, depth 0.1": lambda rng: decay(0.1, rng),
     }
 
-    def rows() -> Iterator[list[object]]:
-        for name, make in kinds.items():
-            alarms = []
-            for window in (None, 60):
-                matrices = (make(np.random.default_rng(seed)) for seed in range(50))
-                fits = (hicseg.segment(matrix, kmax=30, window=window) for matrix in matrices)
-                alarms.append(f"{sum(len(fit.rows) + len(fit.cols) > 0 for fit in fits)} of 50")
-            yield [name, *alarms]
+    def alarms(make: Callable[[np.random.Generator], FloatArray]) -> int:
+        fits = (hicseg.segment(make(np.random.default_rng(seed)), kmax=30) for seed in range(50))
+        return sum(len(fit.rows) + len(fit.cols) > 0 for fit in fits)
 
-    table(["noise, n = 300", "whole matrix", "60-bin windows"], rows())
+    table(["noise", *kinds], [["of 50 matrices", *map(alarms, kinds.values())]])
+
+
+def symmetric(values: FloatArray) -> FloatArray:
+    return np.triu(values) + np.triu(values, 1).T
 
 
 if __name__ == "__main__":
-    parts = {"scenarios": scenarios, "many": many, "contacts": contacts, "noise": noise}
-    run_parts(__doc__, parts, data=False)
+    parts = (scenarios, many, contacts, decay_alone, noise)
+    run_parts(__doc__, {part.__name__: part for part in parts}, data=False)

@@ -42,8 +42,7 @@ def split_map(source: Source, scene: Scene, title: str) -> Drawing:
 
         side = scene.rows
         width = line_width(int(side.in_view(side.boundaries).sum()), _SIDE)
-        if len(scene.parents):
-            axes.plot(*outline(scene.parents)[::-1], color=PARENT, lw=1.2 * width, gid="parents")
+        _draw_structure(sheet, axes, scene, top, 1.2 * width)
         if len(side.boundaries):
             rows, cols = outline(side.domains)
             axes.plot(rows, cols, color=INK, lw=width, gid="domains")
@@ -54,9 +53,6 @@ def split_map(source: Source, scene: Scene, title: str) -> Drawing:
             axes.plot(cols, rows, color=OVERLAY, lw=1.3 * width, gid="overlay")
 
         draw_track(sheet.axes("scores", LEFT, HEAD, _SIDE, _TRACK), scene, side, side.span)
-        if scene.compartments:
-            track = sheet.axes("compartments", LEFT, HEAD + _TRACK + _GAP, _SIDE, _COMPARTMENTS)
-            draw_compartments(track, scene, side.span)
         sheet.colour_bar(scale, "contacts", LEFT + _SIDE + 0.15, top, _SIDE / 2)
         sheet.heading(scene, title)
         sheet.key(key_entries(scene))
@@ -98,18 +94,29 @@ def paired_maps(source: Source, scene: Scene, title: str) -> Drawing:
 
 
 def fitted_map(scene: Scene, title: str) -> Drawing:
-    """Û alone."""
+    """Û alone, with the nested domains and compartments if there are any."""
     width, height = _panel_size(scene, _SIDE)
-    top = HEAD - 0.15
+    top = HEAD - 0.15 + (_COMPARTMENTS + _GAP) * bool(scene.compartments)
 
     def draw(sheet: Sheet) -> None:
         fitted = sample_fit(scene, *_pixel_grid(sheet, scene, width, height))
         scale = choose_scale(fitted)
-        _show(sheet.axes("fit", LEFT, top, width, height), scene, scale, fitted)
+        axes = sheet.axes("fit", LEFT, top, width, height)
+        _show(axes, scene, scale, fitted)
+        _draw_structure(sheet, axes, scene, top, 1.0)
         sheet.colour_bar(scale, "block mean", LEFT + width + 0.15, top, min(height, _SIDE / 2))
         sheet.heading(scene, title)
 
     return Drawing(LEFT + _SIDE + _COLOUR_BAR, top + height + _FOOT, draw)
+
+
+def _draw_structure(sheet: Sheet, axes: Axes, scene: Scene, top: float, width: float) -> None:
+    """Parents above the diagonal of the map that begins at `top`, and compartments over it."""
+    if len(scene.parents):
+        axes.plot(*outline(scene.parents)[::-1], color=PARENT, lw=width, gid="parents")
+    if scene.compartments:
+        track = sheet.axes("compartments", LEFT, top - _GAP - _COMPARTMENTS, _SIDE, _COMPARTMENTS)
+        draw_compartments(track, scene, scene.rows.span)
 
 
 def _panel_size(scene: Scene, longest: float) -> tuple[float, float]:

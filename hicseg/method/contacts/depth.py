@@ -1,14 +1,14 @@
 """The finest resolution that a map's depth supports."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from hicseg.model.arrays import FloatArray, Pixels
 
 ENOUGH_CONTACTS = 40
-"""For the median bin, with the bins 2 to 63 away. docs/choosing.md has the evidence."""
+"""For the median bin, with the bins 2 to 63 away. docs/accuracy.md has the evidence."""
 _OCTAVES_IN_A_BAND = 5
 _FEWEST_POOLED_BINS = 16
 
@@ -21,7 +21,7 @@ def supported_pooling(regions: Iterable[tuple[int, Iterable[Pixels]]]) -> float 
     """
     by_level: dict[int, list[FloatArray]] = {}
     for size, pixels in regions:
-        for level, contacts in enumerate(_contacts_by_level(size, pixels)):
+        for level, contacts in enumerate(contacts_by_level(size, pixels)):
             by_level.setdefault(level, []).append(contacts)
     before = 0.0
     for level, parts in by_level.items():
@@ -34,7 +34,7 @@ def supported_pooling(regions: Iterable[tuple[int, Iterable[Pixels]]]) -> float 
     return None
 
 
-def _contacts_by_level(size: int, pixels: Iterable[Pixels]) -> Iterable[FloatArray]:
+def contacts_by_level(size: int, pixels: Iterable[Pixels]) -> Iterator[FloatArray]:
     """For each level of pooling, the contacts of each pooled bin that holds any."""
     if size < _FEWEST_POOLED_BINS:
         return
