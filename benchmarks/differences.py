@@ -50,8 +50,11 @@ def pairs(data: Path) -> None:
     sites = intervals(data / "panel" / "sites" / "worm_ce10_rex.bed", "chrX").mean(axis=1)
     near = np.abs(losses.start.to_numpy()[:, None] - sites).min(axis=1) <= 30_000
     called = (losses.change != "same").to_numpy()
-    print(f"Worm: of the 10 losses with the lowest p-values, {near.sum()} lie within 30 kb of a rex "
-          f"site; of the {called.sum()} that are significant, {near[called].sum()} do.\n")  # fmt: skip
+    header = ["worm: losses", "number", "within 30 kb of a rex site"]
+    table(
+        header,
+        [["lowest p-values", 10, near.sum()], ["significant", called.sum(), near[called].sum()]],
+    )
 
 
 def halves(data: Path) -> None:

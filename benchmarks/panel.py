@@ -1,4 +1,4 @@
-"""Enrichment of binding sites at boundaries on a panel of public maps, beside four other callers."""
+"""Enrichment of binding sites at boundaries on public maps, beside four other callers."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

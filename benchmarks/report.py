@@ -26,7 +26,7 @@ def run_parts(description: str | None, parts: dict[str, Callable[..., None]], da
     """A command line that runs the named parts, or all of them."""
     parser = argparse.ArgumentParser(description=description)
     if data:
-        parser.add_argument("data", type=Path, help="the folder that docs/accuracy.md describes")
+        parser.add_argument("data", type=Path, help="the folder of maps that the manual names")
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; default all")
     args = parser.parse_args()
     if unknown := set(args.parts) - set(parts):

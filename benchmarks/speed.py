@@ -1,22 +1,26 @@
-"""Time and memory, as ratios to baselines measured in the same run. Needs an idle machine."""
+"""Time and memory, as ratios to peers measured in the same run. Needs an idle machine.
 
-import os
+The folder keeps the simulated maps, which take some minutes to make.
+"""
+
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 
+import cooler
 import numpy as np
-from evidence import CHR20, CHRX, CORTEX, map_path
+from large_maps import CHR1, GENOME, as_hic, simulated
 from report import run_parts, table
+from step import step_costs
 
 import hicseg
 
 BIN = Path(sys.executable).parent
-BASELINES = ("against the baseline", "against row sums only")
+HEADER = ["map", "bins", "million pixels", "hicseg, s", "MB", "cooltools, s", "MB", "ratio"]
 
 
 def median_seconds(work: Callable[[], object], repeats: int) -> float:
@@ -26,24 +30,6 @@ def median_seconds(work: Callable[[], object], repeats: int) -> float:
         work()
         times.append(time.perf_counter() - started)
     return statistics.median(times)
-
-
-def baseline_steps(n: int) -> list[float]:
-    """The least that one step of Algorithm 1 costs in NumPy: four cumulative sums.
-
-    It needs two along each axis. The second figure has all four run along the rows, which is
-    kinder to the cache than any real step can be.
-    """
-    values, out = np.random.default_rng(0).normal(size=(n, n)), np.zeros((n, n))
-
-    def seconds(axes: tuple[int, ...]) -> float:
-        return median_seconds(lambda: [np.cumsum(values, axis, out=out) for axis in axes], 21)
-
-    return [seconds((0, 1, 0, 1)), seconds((1, 1, 1, 1))]
-
-
-def against_baselines(seconds: float, steps: int, n: int) -> list[str]:
-    return [f"{steps * each / seconds:.0f}× ({steps * each:.0f} s)" for each in baseline_steps(n)]
 
 
 def run(program: str, *words: object, repeats: int = 1) -> tuple[float, float]:
@@ -68,53 +54,82 @@ print(usage.ru_maxrss)
 sys.exit(status != 0)"""
 
 
-def path(data: Path) -> None:
+def segment(path: Path, *words: object) -> tuple[float, float]:
+    return run("hicseg", "segment", path.resolve(), "-p", 2, *words, repeats=3)
+
+
+def size_of(path: Path) -> list[str]:
+    info = cooler.Cooler(str(path)).info
+    return [f"{info['nbins']:,}", f"{info['nnz'] / 1e6:.1f}"]
+
+
+def beside_cooltools(label: str, path: Path) -> list[object]:
+    window = 10 * cooler.Cooler(str(path)).binsize
+    ours = segment(path)
+    theirs = run("cooltools", "insulation", "-p", 2, "-o", "out.tsv", path.resolve(), window)
+    figures = ours[0], round(ours[1]), theirs[0], round(theirs[1]), theirs[0] / ours[0]
+    return [label, *size_of(path), *figures]
+
+
+def _chr1(folder: Path) -> Path:
+    return simulated(folder, "chr1_5kb", CHR1, 5000, 31)
+
+
+def chromosome(folder: Path) -> None:
+    table(HEADER, [beside_cooltools("chr1, 5 kb", _chr1(folder))], digits=1)
+
+
+def genome(folder: Path) -> None:
+    path = simulated(folder, "genome_10kb", GENOME, 10_000, 15)
+    table(HEADER, [beside_cooltools("genome, 10 kb", path)], digits=1)
+
+
+def kilobase(folder: Path) -> None:
+    whole = beside_cooltools("chr1, 1 kb", simulated(folder, "chr1_1kb", CHR1, 1000, 6))
+    table(HEADER, [whole], digits=1)
+    # Deeper, to make up for the far pixels that a short chromosome lacks.
+    tenth = simulated(folder, "tenth_1kb", {"chr1": CHR1["chr1"] // 10}, 1000, 8)
+    seconds, _ = segment(tenth)
+    row = [*size_of(tenth), seconds, whole[3] / seconds]
+    table(
+        ["bins of a tenth", "million pixels", "s", "the whole takes, times that"], [row], digits=1
+    )
+
+
+def options(folder: Path) -> None:
+    path = _chr1(folder)
+    cases = {
+        "the default": (path,),
+        "the same map as .hic": (as_hic(path),),
+        "`--window 4Mb`": (path, "--window", "4Mb"),
+        "`--nested` and `--compartments`": (path, "--nested", "n.bed", "--compartments", "c.bed"),
+        "`--plot report.html`": (path, "--plot", "report.html"),
+        "`-p 1`": (path, "-p", 1),
+    }
+    measured = {label: segment(*words) for label, words in cases.items()}
+    measured["`hicseg diff` with itself"] = run("hicseg", "diff", *[path.resolve()] * 2, "-p", 2)
+    base = measured["the default"][0]
+    rows = ([label, seconds / base, round(peak)] for label, (seconds, peak) in measured.items())
+    table(["chr1, 5 kb", "time over the default's", "MB"], rows)
+
+
+def step(folder: Path) -> None:
+    step_costs()
+
+
+def path(folder: Path) -> None:
+    """A step of Algorithm 1 costs at least four cumulative sums in NumPy, here all along rows."""
+
     def row(n: int) -> list[object]:
-        matrix = hicseg.simulate_blocks(n, sigma=5).matrix
+        matrix, out = hicseg.simulate_blocks(n, sigma=5).matrix, np.zeros((n, n))
         steps = len(hicseg.lars_path(matrix, max_active=750).steps.lambdas)
         seconds = median_seconds(lambda: hicseg.lars_path(matrix, max_active=750), 9)
-        return [n, steps, seconds, *against_baselines(seconds, steps, n)]
+        sums = 4 * steps * median_seconds(lambda: np.cumsum(matrix, 1, out=out), 21)
+        return [n, steps, seconds, round(sums), round(sums / seconds)]
 
-    table(["n", "steps", "seconds", *BASELINES], map(row, (1000, 3162)), digits=3)
-
-
-def chromosome(data: Path) -> None:
-    words = ("segment", map_path(data, CORTEX).resolve(), "--kmax", 300)
-    # In turns, so that a slow spell of the machine weighs on both.
-    runs = [[run("hicseg", *words, "-p", count) for count in (1, 2)] for _ in range(5)]
-    (one, _), (two, peak) = np.median(runs, axis=0).tolist()
-    row = [one, two, one / two, round(peak), *against_baselines(two, 100 * 5700, 725)]
-    table(["1 thread, s", "2 threads, s", "speed-up", "MB", *BASELINES], [row])
-
-
-def large(data: Path) -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        simulated = Path(folder) / "4930.cool"
-        run("hicseg", "simulate", simulated, "-n", 4930)
-        maps = {"IMR90 chrX, 3,873 bins": map_path(data, CHRX), "simulated, 4,930 bins": simulated}
-        rows = (
-            [name, *run("hicseg", "segment", file.resolve(), "--kmax", 300, "-p", 2)]
-            for name, file in maps.items()
-        )
-        table(["`--kmax 300`, 2 threads", "seconds", "MB"], rows, digits=0)
-
-
-def window(data: Path) -> None:
-    def rows(folder: str) -> Iterator[list[object]]:
-        chr20 = map_path(data, CHR20).resolve()
-        theirs = ("insulation", "-p", os.cpu_count(), "-o", "out.tsv", chr20, 250_000)
-        yield ["GM12878 chr20, `cooltools insulation`", *run("cooltools", *theirs, repeats=3)]
-        ours = ("--window", "60bins")
-        yield ["GM12878 chr20", *run("hicseg", "segment", chr20, *ours, repeats=3)]
-        for n in (10_000, 100_000):
-            simulated = Path(folder) / f"{n}.cool"
-            run("hicseg", "simulate", simulated, "-n", n, "--diagonals", 200, "--resolution", "2kb")
-            yield [f"simulated, {n:,} bins", *run("hicseg", "segment", simulated, *ours, repeats=3)]
-
-    with tempfile.TemporaryDirectory() as folder:
-        table(["`--window 60bins`", "seconds", "MB"], rows(folder), digits=1)
+    table(["n", "steps", "seconds", "NumPy, s", "ratio"], map(row, (1000, 3162)))
 
 
 if __name__ == "__main__":
-    parts = (path, chromosome, large, window)
+    parts = (chromosome, genome, kilobase, options, step, path)
     run_parts(__doc__, {part.__name__: part for part in parts}, data=True)
