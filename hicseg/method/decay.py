@@ -72,6 +72,15 @@ def decays(diagonals: Diagonals) -> bool:
     return bool(means[0] > _STEEP * means[1] and means[1] > _STEEP * means[2])
 
 
+def decays_farther_out(diagonals: Diagonals) -> bool:
+    """In bins as short as the fragments, the first diagonals are depleted and show no decay."""
+    offsets = [4, 8, 16, 32, min(diagonals.reach, 64) - 1]
+    if offsets[-1] < 48 or any((diagonals.line(offset) < 0).any() for offset in offsets):
+        return False
+    means = expected(diagonals, offsets[-1] + 1)[offsets]
+    return bool((means[:-1] > _STEEP * means[1:]).all())
+
+
 def diagonal_stands_out(diagonals: Diagonals) -> bool:
     """Whether the main diagonal is mostly above its neighbour, as in a correlation matrix."""
     return _share_above(diagonals, 0, 1) > _MOSTLY

@@ -161,3 +161,11 @@ def test_a_contact_map_has_no_cap_without_kmax():
     rows, cols, values = map(np.concatenate, zip(*model.pixels(40), strict=True))
     matrix = sparse.coo_array((values, (rows, cols)), shape=(5000, 5000))
     assert len(hicseg.segment(matrix, subsamples=4).rows) > 530
+
+
+@pytest.mark.parametrize("window", [None, 60])
+def test_depleted_first_diagonals_do_not_hide_a_contact_map(draw_map, window):
+    truth, apart = np.arange(40, 300, 40), np.abs(np.subtract.outer(range(300), range(300)))
+    matrix = draw_map(300, truth, 100, extra=np.minimum(apart / 4, 1))
+    found = hicseg.segment(matrix, window=window, **QUICK)
+    assert (found.scores.settings["model"], found.rows.tolist()) == ("contacts", truth.tolist())

@@ -12,7 +12,7 @@ from hicseg.model.pixels import PixelStore
 BAND = 64
 """The diagonals that are held at each level of pooling."""
 _MOSTLY_EMPTY = 0.1
-_SPARSE_FALL = 2.0
+_SPARSE_FALL = 4.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +64,8 @@ def survey(
 
 def is_contact_map(found: Survey) -> bool:
     """Whether values fall off with distance, unlike those of flat blocks."""
-    return decay.decays(found.diagonals()) or _scattered_reads_decay(found)
+    near = found.diagonals()
+    return decay.decays(near) or decay.decays_farther_out(near) or _scattered_reads_decay(found)
 
 
 def _scattered_reads_decay(found: Survey) -> bool:
@@ -81,5 +82,4 @@ def _scattered_reads_decay(found: Survey) -> bool:
     if reads.sum() > _MOSTLY_EMPTY * cells.sum():
         return False
     near, middle, far = reads / np.maximum(cells, 1)
-    return bool(near + middle > 0 and min(near, middle) >= far and near >= middle
-                and max(near, middle) > _SPARSE_FALL**2 * far)  # fmt: skip
+    return bool(near >= middle >= far and near > _SPARSE_FALL * far)
