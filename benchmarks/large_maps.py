@@ -57,7 +57,7 @@ def as_hic(cool: Path) -> Path:
             unfinished, contacts.chromsizes.to_dict(), contacts.binsize, compression_lvl=3
         )
         for first in range(0, contacts.info["nnz"], 10**6):
-            writer.add_pixels(contacts.pixels()[first : first + 10**6])
+            writer.add_pixels_from_dict(contacts.pixels()[first : first + 10**6].to_dict("list"))
         writer.finalize()
         unfinished.rename(path)
     return path
