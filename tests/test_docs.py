@@ -10,7 +10,10 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-TUTORIAL_FILES = ("maps/cortex_mm9_chr19_40kb.cool", "evidence/cortex_mm9_dixon_domains.bed")
+TUTORIAL_FILES = {
+    "nij.chr19.txt.gz": "formats/cortex_chr19_40kb.dense.txt.gz",
+    "cortex_mm9_dixon_domains.bed": "evidence/cortex_mm9_dixon_domains.bed",
+}
 
 
 def blocks(page, language):
@@ -23,8 +26,8 @@ def blocks(page, language):
 def test_examples_run(page, tmp_path, shell_env, request):
     (tmp_path / "data").symlink_to(ROOT / "data")
     if page.name == "tutorial.md":
-        for name in TUTORIAL_FILES:
-            (tmp_path / Path(name).name).symlink_to(request.getfixturevalue("public_data") / name)
+        for name, place in TUTORIAL_FILES.items():
+            (tmp_path / name).symlink_to(request.getfixturevalue("public_data") / place)
     printed = []
     for command in (
         ["bash", "-euc", blocks(page, "sh")],

@@ -15,8 +15,8 @@ MOST_LEAVES = 32
 _MOST_OUTSIDE = 3
 _LEAST_RATIO = 1.15
 _STANDARD_ERRORS = 1.5
-_NO_LESS = 0.9
-"""Halves that clearly prefer a domain outside are no parent, however empty the corner is."""
+_USUAL = 0.9
+"""Parts that meet clearly less than domains usually do are no parent, whatever lies outside."""
 _NEAR = 8
 """Insulation is measured at distances under this many bins."""
 
@@ -57,8 +57,9 @@ def _parents(ratios: Ratios) -> list[tuple[int, int]]:
     beside = _between(within, first, cut, outer_stop) - inside
     corner = _between(within, outer_first, cut, outer_stop) - inside - above - beside
     supported = _excess(inside, above, beside, corner) > np.log(_LEAST_RATIO)
-    for cells, total, _ in (above, beside):
-        supported &= inside[1] * cells >= _NO_LESS * total * inside[0]
+    for split in (first + 1, cut, stop - 1):
+        cells, total, _ = _between(within, first, split, stop)
+        supported &= total >= _USUAL * cells
     # The last few diagonals of a whole map may be empty by chance.
     seen = spans[outer_stop - 1, 1] - spans[outer_first, 0] <= 1.1 * ratios.reach
     chosen = supported & seen & ~(is_wall[first] & is_wall[stop])

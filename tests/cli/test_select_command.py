@@ -95,3 +95,13 @@ def test_format_version_1_still_opens(cli, root):
     assert (
         Path("now.boundaries.bed").read_text() == (stored / "v1.boundaries.bed").read_text() != ""
     )
+    assert Path("now.boundaries.tsv").read_text().endswith("\tNA\tNA\tNA\n")
+
+
+def test_format_version_2_still_opens(cli, root):
+    """The fixtures were written by release 0.2.0, and must never be made again."""
+    stored = root / "tests" / "fixtures"
+    said = cli("select", stored / "v2.tsv.gz", stored / "v2.scores.tsv", "-o", "now").err
+    for ending in ("boundaries.tsv", "domains.bed"):
+        assert Path(f"now.{ending}").read_text() == (stored / f"v2.{ending}").read_text()
+    assert "1 more boundary passed" in said

@@ -169,3 +169,10 @@ def test_depleted_first_diagonals_do_not_hide_a_contact_map(draw_map, window):
     matrix = draw_map(300, truth, 100, extra=np.minimum(apart / 4, 1))
     found = hicseg.segment(matrix, window=window, **QUICK)
     assert (found.scores.settings["model"], found.rows.tolist()) == ("contacts", truth.tolist())
+
+
+def test_clear_boundaries_score_well_above_the_default_threshold():
+    truth = hicseg.simulate_hic(400, depth=30)
+    assert len(hicseg.segment(truth.matrix, thresh=0.3, **QUICK).rows) >= 0.9 * len(
+        truth.boundaries
+    )

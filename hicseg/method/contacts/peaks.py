@@ -54,7 +54,8 @@ def score_peaks(strengths: FloatArray, octaves: Sequence[Octave], fitted: Covera
     scores = np.zeros(len(usable))
     if len(peaks):
         sure = heights[peaks[significant]] if significant.any() else heights[peaks].max()
-        cut = max(_WEAKEST * np.quantile(sure, 0.75), 0.999 * np.min(sure))
+        noise = min(heights[peaks[~significant]].max(initial=0), 0.999 * np.min(sure))
+        cut = max(_WEAKEST * np.quantile(sure, 0.75), noise)
         # What is not significant stays under the cut, and so do the bins around it.
         ceilings = np.where(significant, np.inf, 0.999 * cut * shares)
         factors = np.minimum(ceilings / heights[peaks], 1)
