@@ -195,6 +195,7 @@ def test_the_page_shows_structure_and_finer_cells_when_zoomed(browser, tmp_path,
     fit = segment(matrix, subsamples=10)
     structure = {"nested": find_nested(matrix, fit), "compartments": find_compartments(matrix, fit)}
     save_plot(tmp_path / "r.html", PlacedSource(matrix), [replace(placed(fit), **structure)])
+    browser.get_log("browser")
     page = Page(browser, tmp_path / "r.html")
     page.choose(0)
     assert page.find("#parent-label").is_displayed()
