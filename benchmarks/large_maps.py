@@ -4,12 +4,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import cooler
-import h5py
 import numpy as np
+import pandas as pd
 
-from hicseg.model.arrays import Pixels
 from hicseg.simulate.contacts import contact_model
-from hicseg.write.cool import write_cool
 
 CHR1 = {"chr1": 249_250_621}
 _MEGABASES = (249, 243, 198, 191, 181, 171, 159, 146, 141, 136, 135, 134, 115, 107, 103, 90, 81, 78,
@@ -21,29 +19,28 @@ _DOMAIN = 200_000
 
 
 def simulated(folder: Path, name: str, lengths: dict[str, int], width: int, depth: float) -> Path:
-    """With compartments, and weights of 1, since coverage is even."""
+    """Written by cooler, as users' files are. The weights are 1, since coverage is even."""
     path = folder / f"{name}.cool"
     if path.exists():
         return path
-    edges = {c: np.append(np.arange(0, length, width), length) for c, length in lengths.items()}
     models = [
         contact_model(
-            len(e) - 1, blocks=e[-1] // _DOMAIN, depth=depth, seed=seed, compartments=True
+            -(-bp // width), blocks=bp // _DOMAIN, depth=depth, seed=seed, compartments=True
         )
-        for seed, e in enumerate(edges.values())
+        for seed, bp in enumerate(lengths.values())
     ]
 
-    def pixels() -> Iterator[Pixels]:
+    def pixels() -> Iterator[dict[str, np.ndarray]]:
         first = 0
         for model in models:
             for rows, cols, values in model.pixels(len(model.mappable)):
-                yield first + rows, first + cols, values
+                yield {"bin1_id": first + rows, "bin2_id": first + cols, "count": values}
             first += len(model.mappable)
 
+    bins = cooler.binnify(pd.Series(lengths), width)
+    bins["weight"] = np.where(np.concatenate([model.mappable for model in models]), 1.0, np.nan)
     unfinished = path.with_suffix(".part")
-    write_cool(unfinished, edges, pixels(), symmetric=True, count_type="int32")
-    with h5py.File(unfinished, "r+") as file:
-        file["bins/weight"] = np.where(np.concatenate([m.mappable for m in models]), 1.0, np.nan)
+    cooler.create_cooler(str(unfinished), bins, pixels(), ordered=True, dupcheck=False)
     return unfinished.rename(path)
 
 

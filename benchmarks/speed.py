@@ -66,7 +66,18 @@ def size_of(path: Path) -> list[str]:
 def beside_cooltools(label: str, path: Path) -> list[object]:
     window = 10 * cooler.Cooler(str(path)).binsize
     ours = segment(path)
-    theirs = run("cooltools", "insulation", "-p", 2, "-o", "out.tsv", path.resolve(), window)
+    theirs = run(
+        "cooltools",
+        "insulation",
+        "-p",
+        2,
+        "--ignore-diags",
+        2,
+        "-o",
+        "out.tsv",
+        path.resolve(),
+        window,
+    )
     figures = ours[0], round(ours[1]), theirs[0], round(theirs[1]), theirs[0] / ours[0]
     return [label, *size_of(path), *figures]
 
