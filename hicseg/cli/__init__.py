@@ -1,5 +1,6 @@
 """The command line's entry point, and the one place where faults become exit codes."""
 
+import gc
 import os
 import signal
 import sys
@@ -20,6 +21,8 @@ def main() -> None:
     try:
         from hicseg.cli.app import app
 
+        # The modules live until the end, and collecting among them at exit takes long.
+        gc.freeze()
         app(prog_name="hicseg")
     except HicsegError as error:
         _fail(f"error: {error}", error.exit_code)

@@ -47,6 +47,10 @@ class Crew:
         while pending:
             yield pending.popleft().result()
 
+    def each(self, work: Callable[[_Task], _Result], tasks: Iterable[_Task]) -> Iterator[_Result]:
+        """As `map`, for work that needs no solver."""
+        return self.map(lambda solver, task: work(task), tasks)
+
     def aside(self, work: Callable[[], _Result]) -> Future[_Result]:
         """Work that needs no solver, done while the caller goes on."""
         return self._pool.submit(work)

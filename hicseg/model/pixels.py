@@ -74,7 +74,7 @@ class PixelStore:
     @classmethod
     def _merged(cls, upper: "PixelStore", lower: "PixelStore | None") -> "PixelStore":
         merged = cls(upper.size)
-        for first, stop in upper._strips(lower):
+        for first, stop in upper.strips(lower):
             keys, values = upper._sorted(first, stop)
             if lower is not None:
                 keys, values, mirrors = _aligned(keys, values, *lower._sorted(first, stop))
@@ -94,6 +94,13 @@ class PixelStore:
                 rows, cols, values = (self._load(column, low, high) for column in run.columns)
                 part = slice(*np.searchsorted(rows, np.array([first, stop], dtype=np.int32)))
                 yield Chunk(rows[part], cols[part], values[part].astype(np.float64, copy=False))
+
+    def strips(self, other: "PixelStore | None" = None) -> Iterator[tuple[int, int]]:
+        """Runs of rows that hold about one chunk of pixels, with those of `other`."""
+        runs = self._runs + (other._runs if other else [])
+        marks = np.sort(np.concatenate([[0], *(run.index for run in runs)]))
+        cuts = np.unique(marks[:: _CHUNK_PIXELS // _INDEX_STEP])
+        return pairwise([*cuts.tolist(), self.size])
 
     def close(self) -> None:
         self._runs = []
@@ -145,13 +152,6 @@ class PixelStore:
         size = kind.itemsize
         data = os.pread(self._file.fileno(), (high - low) * size, place + low * size)
         return np.frombuffer(data, kind)
-
-    def _strips(self, other: "PixelStore | None") -> Iterator[tuple[int, int]]:
-        """Runs of rows that hold about one chunk of pixels."""
-        runs = self._runs + (other._runs if other else [])
-        marks = np.sort(np.concatenate([[0], *(run.index for run in runs)]))
-        cuts = np.unique(marks[:: _CHUNK_PIXELS // _INDEX_STEP])
-        return pairwise([*cuts.tolist(), self.size])
 
     def _sorted(self, first: int, stop: int) -> tuple[IntArray, FloatArray]:
         parts = list(self.chunks(first, stop))

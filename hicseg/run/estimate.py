@@ -16,7 +16,9 @@ _REMEDY = "Use --window (such as --window 60bins), a coarser --resolution, or a 
 # Contact maps end their paths with about this many variables for each change-point.
 _ACTIVE_PER_POINT = 4
 _BYTES_PER_BIN = 4000
-_SECONDS_PER_DRAWN_BIN = 1e-6
+_SECONDS_PER_DRAWN_BIN = 5e-7
+_READING = 200
+"""Reading a usual contact map costs as much as this many subsamples."""
 _TRIFLE = 10**6
 """Not worth asking the system about, for each of a million contigs."""
 
@@ -35,8 +37,7 @@ def seconds_to_fit(region: Region, settings: Settings) -> float:
     if min(region.shape) < FEWEST_BINS:
         return 0.0
     if _may_stream(region, settings):
-        levels = 2 if settings.window is None else 1
-        return len(region.rows) * levels * settings.subsamples * _SECONDS_PER_DRAWN_BIN
+        return len(region.rows) * (settings.subsamples + _READING) * _SECONDS_PER_DRAWN_BIN
     return _seconds_if_dense(region.shape, settings)
 
 

@@ -14,6 +14,7 @@ from hicseg.model.settings import Settings
 from hicseg.read import Source
 from hicseg.run.checkpoint import Checkpoints
 from hicseg.run.estimate import check_run, describe_size, seconds_to_fit
+from hicseg.run.resources import usable_cpus
 from hicseg.run.schedule import Tally, each_region
 from hicseg.run.values import RegionReader, Values
 
@@ -94,7 +95,7 @@ def select_regions(
                 raise _another_matrix(f"the values of {entry.region.name} differ")
             return _outcome(entry, reader, values, thresh, questions)
 
-    with Crew(1) as crew:
+    with Crew(usable_cpus()) as crew:
         reader = RegionReader(source, settings, crew)
         return Run.of([select(entry) for entry in located])
 

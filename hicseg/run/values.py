@@ -79,7 +79,7 @@ class RegionReader:
             return fit_segmentation(self._matrix(region), scores, thresh)
         with ExitStack() as held:
             found = self.survey(region, held)
-            return fit_contacts(found.pixels, found.weights, scores, thresh)
+            return fit_contacts(found.pixels, found.weights, self._crew, scores, thresh)
 
     def answer(
         self, questions: Questions, result: RegionResult, values: Values | None
@@ -121,7 +121,7 @@ class RegionReader:
         if refined and not region.on_diagonal and (axis := self._shared_axis(region)):
             assert isinstance(matrix, np.ndarray)
             pixels = held.enter_context(closing(axis.square(matrix)))
-            found = survey(pixels, None, axis.bins.places, settings.window)
+            found = survey(pixels, None, axis.bins.places, settings.window, crew)
             contacts, rows, cols = found if is_contact_map(found) else None, axis.rows, axis.cols
         if contacts is not None:
             return replace(values, score=partial(self._two_axes, region, contacts, rows, cols))
@@ -141,7 +141,7 @@ class RegionReader:
         with self._reading:
             pixels = PixelStore.gather(len(region.rows), chunks(), source.one_triangle)
             held.callback(pixels.close)
-        return survey(pixels, source.weights(region.rows), region.rows.places, width)
+        return survey(pixels, source.weights(region.rows), region.rows.places, width, self._crew)
 
     def _shared_axis(self, region: Region) -> SharedAxis | None:
         # Without coordinates, nothing says that the rows and the columns are the same bins.
@@ -167,7 +167,7 @@ class RegionReader:
     def _streamed(self, region: Region, found: Survey) -> Values:
         digest = _digest(region)
         digest.update(found.digest.to_bytes(8, "little"))
-        fit = partial(fit_contacts, found.pixels, found.weights)
+        fit = partial(fit_contacts, found.pixels, found.weights, self._crew)
         return Values(_STREAMED + digest.hexdigest(), fit, contacts=found)
 
     def _matrix(self, region: Region) -> Matrix:

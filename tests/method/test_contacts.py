@@ -8,10 +8,11 @@ import pytest
 from scipy import sparse
 
 import hicseg
-from hicseg.method.contacts import _halves, means
+from hicseg.method.contacts import _halves, means, pyramid
 from hicseg.method.contacts.coverage import fit_coverage
 from hicseg.method.contacts.pyramid import build_pyramid
 from hicseg.method.contacts.survey import survey
+from hicseg.method.crew import Crew
 from hicseg.model.pixels import PixelStore
 from hicseg.model.settings import Settings
 from hicseg.simulate.contacts import contact_model
@@ -19,16 +20,23 @@ from hicseg.simulate.contacts import contact_model
 QUICK = {"subsamples": 20}
 
 
-def surveyed(matrix):
+@pytest.fixture
+def crew():
+    with Crew(2) as threads:
+        yield threads
+
+
+def surveyed(matrix, crew):
     rows, cols = np.triu_indices(len(matrix))
     store = PixelStore.gather(len(matrix), [(rows, cols, matrix[rows, cols])], True)
-    return survey(store, None, np.arange(len(matrix)), None)
+    return survey(store, None, np.arange(len(matrix)), None, crew)
 
 
-def test_each_level_is_the_pooled_matrix(draw_map):
+def test_each_level_is_the_pooled_matrix(draw_map, crew, monkeypatch):
+    monkeypatch.setattr(pyramid, "_FEWEST_ROWS", 1)
     matrix = draw_map(301, depth=3)
-    found = surveyed(matrix)
-    levels = build_pyramid(found, fit_coverage(found, Settings()))
+    found = surveyed(matrix, crew)
+    levels = build_pyramid(found, fit_coverage(found, Settings()), crew)
     assert [level.size for level in levels] == [301, 151, 76, 38]
     for level in levels:
         cuts = np.arange(0, 301, level.pooling)
@@ -39,9 +47,11 @@ def test_each_level_is_the_pooled_matrix(draw_map):
             assert expected.sum() == pytest.approx(counts.sum(), rel=1e-5)
 
 
-def test_coverage_is_recovered_up_to_the_ends(draw_map):
+def test_coverage_is_recovered_up_to_the_ends(draw_map, crew):
     truth = np.exp(np.random.default_rng(0).normal(0, 0.5, 200))
-    ratios = fit_coverage(surveyed(draw_map(200, depth=3000, coverage=truth)), Settings()).coverage
+    ratios = fit_coverage(
+        surveyed(draw_map(200, depth=3000, coverage=truth), crew), Settings()
+    ).coverage
     assert np.ptp(np.log(ratios / truth)) < 0.08
 
 

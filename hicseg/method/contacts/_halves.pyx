@@ -91,11 +91,12 @@ cdef struct Step:
     double across[OCTAVES]
 
 
+cdef extern from *:
+    int __builtin_clz(unsigned int) nogil
+
+
 cdef inline int octave_of(Py_ssize_t offset) noexcept nogil:
-    cdef int octave = 0
-    while offset >> (octave + 1):
-        octave += 1
-    return octave
+    return 31 - __builtin_clz(offset)
 
 
 cdef Step fit_step(const float[:, ::1] counts, const float[:, ::1] expected, Py_ssize_t start,
@@ -105,7 +106,7 @@ cdef Step fit_step(const float[:, ::1] counts, const float[:, ::1] expected, Py_
     cdef double due[3][OCTAVES]
     cdef double ratio[3]
     cdef double observed, fitted
-    cdef Py_ssize_t offset, i, side, octave
+    cdef Py_ssize_t offset, i, side, octave, first, last
     cdef Step step
     for side in range(3):
         ratio[side] = 1
@@ -113,10 +114,15 @@ cdef Step fit_step(const float[:, ::1] counts, const float[:, ::1] expected, Py_
             seen[side][octave] = due[side][octave] = 0
     for offset in range(2, counts.shape[0]):
         octave = octave_of(offset)
-        for i in range(start, stop - offset):
-            side = RIGHT if i >= point else LEFT if i + offset < point else ACROSS
-            seen[side][octave] += counts[offset, i]
-            due[side][octave] += expected[offset, i]
+        for side in range(3):
+            first = start if side == LEFT else max(start, point - offset * (side == ACROSS))
+            last = stop if side == RIGHT else point - offset * (side == LEFT)
+            observed = fitted = 0
+            for i in range(first, min(last, stop - offset)):
+                observed += counts[offset, i]
+                fitted += expected[offset, i]
+            seen[side][octave] += observed
+            due[side][octave] += fitted
     for _ in range(8):
         for octave in range(OCTAVES):
             observed = fitted = 0
@@ -144,25 +150,29 @@ def relocate(const float[:, ::1] counts, const float[:, ::1] expected, const int
              const int64_t[::1] highs, uint64_t seed, Py_ssize_t subsamples):
     found_array = np.empty((points.shape[0], subsamples), np.int32)
     cdef int[:, ::1] found = found_array
-    # A bin's row of `drawn` is kept while nearby points need it.
-    cdef Py_ssize_t kept = 4 * counts.shape[0]
-    cdef float[:, ::1] drawn = np.empty((kept, subsamples), np.float32)
-    cdef int64_t[::1] owner = np.full(kept, -1)
-    cdef float[::1] total = np.empty(subsamples, np.float32), best = np.empty_like(total)
-    cdef Py_ssize_t k, i, j, number, side, offset, first, start, stop
+    cdef Py_ssize_t k, i, j, number, side, offset, first, start, stop, width = counts.shape[0]
+    # Whether each bin that the points can reach is in each subsample, in whole vectors.
+    cdef Py_ssize_t lanes = (subsamples + 7) // 8 * 8, origin = min(starts, default=0)
+    cdef float[:, ::1] drawn = np.zeros((max(stops, default=0) - origin, lanes), np.float32)
+    cdef float[::1] total = np.empty(lanes, np.float32), best = np.empty_like(total)
     cdef float term
-    cdef bint better
+    cdef uint64_t key
     cdef Step step
     with nogil:
+        for number in range(subsamples):
+            key = pair_key(seed, number)
+            for j in range(drawn.shape[0]):
+                drawn[j, number] = is_drawn(key, number, origin + j)
         for k in range(points.shape[0]):
             start, stop = starts[k], stops[k]
             step = fit_step(counts, expected, start, points[k], stop)
-            for number in range(subsamples):
+            for number in range(lanes):
                 total[number] = best[number] = 0
+            for number in range(subsamples):
                 found[k, number] = lows[k]
             for i in range(lows[k], highs[k]):
                 # The gain in likelihood when bin i goes over from the right side to the left.
-                for j in range(max(start, i - counts.shape[0] + 1), min(stop, i + counts.shape[0])):
+                for j in range(max(start, i - width + 1), min(stop, i + width)):
                     side, first = (LEFT, j) if j < i else (RIGHT, i)
                     offset = i + j - 2 * first
                     if offset < 2 or expected[offset, first] == 0:
@@ -172,22 +182,30 @@ def relocate(const float[:, ::1] counts, const float[:, ::1] expected, const int
                         - expected[offset, first] * step.across[octave_of(offset)]
                         * step.excess[side]
                     )
-                    if owner[j % kept] != j:
-                        owner[j % kept] = j
-                        for number in range(subsamples):
-                            drawn[j % kept, number] = is_drawn(pair_key(seed, number), number, j)
-                    add_scaled(&total[0], &drawn[j % kept, 0], term, subsamples)
-                for number in range(subsamples):
-                    better = total[number] > best[number] or (
-                        total[number] == best[number] and i < points[k]
-                    )
-                    if better:
-                        best[number], found[k, number] = total[number], i + 1
+                    add_scaled(&total[0], &drawn[j - origin, 0], term, lanes)
+                # Of equally good places, the one nearest to the point wins.
+                keep_best(&total[0], &best[0], &found[k, 0], i + 1, i < points[k], subsamples)
     return found_array
 
 
-cdef inline void add_scaled(float* total, const float* values, float scale,
-                            Py_ssize_t count) noexcept nogil:
+cdef extern from *:
+    """
+    static inline void add_scaled(float *restrict total, const float *restrict values, float scale,
+                                  Py_ssize_t count)
+    {
+        for (Py_ssize_t first = 0; first < count; first += 8)
+            for (Py_ssize_t k = first; k < first + 8; k++) total[k] += scale * values[k];
+    }
+    """
+    void add_scaled(float*, const float*, float, Py_ssize_t) noexcept nogil
+
+
+cdef inline void keep_best(const float* total, float* best, int* found, int place, bint ties_win,
+                           Py_ssize_t count) noexcept nogil:
+    """Without branches, which would be taken at random."""
     cdef Py_ssize_t k
+    cdef int better
     for k in range(count):
-        total[k] += scale * values[k]
+        better = (total[k] > best[k]) | (ties_win & (total[k] == best[k]))
+        found[k] += better * (place - found[k])
+        best[k] = max(total[k], best[k])

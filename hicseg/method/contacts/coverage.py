@@ -22,7 +22,7 @@ SLACK_READS = 5.0
 
 _NEIGHBOURS = 31
 _BAD_SHARE = 0.1
-_ROUNDS = 16
+_ROUNDS = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,10 +55,11 @@ def fit_coverage(found: Survey, settings: Settings) -> Coverage:
     nearest = max(NEAREST, settings.ignore_diags or 0, decay.blank_diagonals(found.diagonals()))
     near, shift, scale = _non_negative(found.near, nearest)
     kept = found.on_places(found.filled) > 0
-    partners, totals = row_sums(near > 0), row_sums(np.nan_to_num(near))
+    partners = row_sums(near > 0)
     usual_partners = running_median(partners, kept)
     if balanced:
         # In a sparse stretch, a bin with few reads is only unlucky.
+        totals = row_sums(np.fmax(near, 0))
         is_deep = usual_partners >= 2 * FEWEST_PARTNERS
         kept &= ~(is_deep & (totals < _BAD_SHARE * running_median(totals, kept)))
     thin = kept & (usual_partners < min(FEWEST_PARTNERS, kept.sum() // 4))
@@ -118,7 +119,7 @@ def _non_negative(near: FloatArray, nearest: int) -> tuple[FloatArray, float, fl
 
 def _fit(near: FloatArray, coverage: FloatArray) -> None:
     """Poisson maximum likelihood. Unlike equal row sums, it is not bent by the region's ends."""
-    by_distance = np.nan_to_num(near).max(axis=1)
+    by_distance = np.fmax.reduce(near, axis=1, initial=0)
     sample = near[:, :: max(1, near.shape[1] // 4096)]
     positive = sample[sample > 0]
     slack = SLACK_READS * float(np.quantile(positive, 0.1)) if len(positive) else np.inf

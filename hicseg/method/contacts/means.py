@@ -1,10 +1,13 @@
 """The block means of a map that is not held in memory."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hicseg.method.contacts import _pixels
+from hicseg.method.crew import Crew
 from hicseg.model.arrays import BoolArray, FloatArray, IntArray
 from hicseg.model.blocks import SymmetricBlocks
 from hicseg.model.pixels import PixelStore
@@ -14,16 +17,17 @@ _BLOCKS_AT_ONCE = 1 << 19
 
 
 def fit_contacts(
-    pixels: PixelStore, weights: FloatArray | None, scores: Scores, thresh: float
+    pixels: PixelStore, weights: FloatArray | None, crew: Crew, scores: Scores, thresh: float
 ) -> Segmentation:
     """Means are of the values as read, over the cells that are neither masked nor missing."""
     kept = ~scores.row_track.masked
     edges = np.r_[0, scores.row_track.change_points(thresh), len(kept)]
     factors = np.where(kept, 1.0 if weights is None else weights, np.nan)
-    strips = list(_strips(pixels, factors, edges, scores.window))
+    stops = _stops(edges, scores.window)
+    means_of = partial(_strip, pixels, factors, edges, stops, scores.window)
+    strips = crew.each(means_of, _runs(stops))
     lengths, cols, means = (np.concatenate(parts) for parts in zip(*strips, strict=True))
     filled = np.add.reduceat(kept, edges[:-1], dtype=np.int64) > 0
-    stops = _stops(edges, scores.window)
     blocks = SymmetricBlocks(edges, filled, stops, np.r_[0, np.cumsum(lengths)], cols, means)
     return Segmentation(scores, thresh, blocks)
 
@@ -35,35 +39,44 @@ def _stops(edges: IntArray, window: int | None) -> IntArray:
     return np.searchsorted(edges[:-1], edges[1:] - 1 + min(window, edges[-1]))
 
 
-def _strips(
-    pixels: PixelStore, factors: FloatArray, edges: IntArray, window: int | None
-) -> Iterator[tuple[IntArray, IntArray, FloatArray]]:
-    """For a few row segments at a time: each one's number of blocks, their columns and means."""
-    segments = np.repeat(np.arange(len(edges) - 1), np.diff(edges))
-    kept, stops = ~np.isnan(factors), _stops(edges, window)
-    kept_before = np.r_[0, np.cumsum(kept)]
+def _runs(stops: IntArray) -> Iterator[range]:
+    """Of row segments, few enough for their blocks to be held densely."""
     first = 0
     while first < len(stops):
-        most = _BLOCKS_AT_ONCE // (stops[first] - first)
-        stop = min(first + int(np.clip(most, 1, 256)), len(stops))
-        shape = stop - first, stops[stop - 1] - first
-        sums, missing = np.zeros(shape), np.zeros(shape, dtype=np.int64)
-        for chunk in pixels.chunks(edges[first], edges[stop]):
-            _pixels.add_blocks(chunk, factors, segments, first, sums, missing)
-        sizes = np.diff(kept_before[edges[first : first + shape[1] + 1]])
-        cells = np.outer(sizes[: shape[0]], sizes)
-        if window is not None:
-            _cut_to_window(cells, kept, kept_before, edges[first:], window)
-        usable = cells - missing
-        rows, cols = np.nonzero(
-            (sums != 0) | ((usable == 0) & np.outer(sizes[: shape[0]], sizes).astype(np.bool_))
-        )
-        inside = (rows <= cols) & (first + cols < stops[first + rows])
-        rows, cols = rows[inside], cols[inside]
-        with np.errstate(invalid="ignore"):
-            means = sums[rows, cols] / usable[rows, cols]
-        yield np.bincount(rows, minlength=shape[0]), (first + cols).astype(np.int32), means
-        first = stop
+        most = int(np.clip(_BLOCKS_AT_ONCE // (stops[first] - first), 1, 256))
+        yield range(first, first := min(first + most, len(stops)))
+
+
+def _strip(
+    pixels: PixelStore,
+    factors: FloatArray,
+    edges: IntArray,
+    stops: IntArray,
+    window: int | None,
+    run: range,
+) -> tuple[IntArray, NDArray[np.int32], FloatArray]:
+    """For each row segment its number of blocks; and their columns and means."""
+    first, kept = run.start, ~np.isnan(factors)
+    segments, kept_before = (
+        np.repeat(np.arange(len(stops)), np.diff(edges)),
+        np.r_[0, np.cumsum(kept)],
+    )
+    shape = len(run), stops[run[-1]] - first
+    sums, missing = np.zeros(shape), np.zeros(shape, dtype=np.int64)
+    for chunk in pixels.chunks(edges[first], edges[run.stop]):
+        _pixels.add_blocks(chunk, factors, segments, first, sums, missing)
+    sizes = np.diff(kept_before[edges[first : first + shape[1] + 1]])
+    cells = np.outer(sizes[: len(run)], sizes)
+    filled = cells > 0
+    if window is not None:
+        _cut_to_window(cells, kept, kept_before, edges[first:], window)
+    cells -= missing
+    rows, cols = np.nonzero((sums != 0) | (filled & (cells == 0)))
+    inside = (rows <= cols) & (first + cols < stops[first + rows])
+    rows, cols = rows[inside], cols[inside]
+    with np.errstate(invalid="ignore"):
+        means = sums[rows, cols] / cells[rows, cols]
+    return np.bincount(rows, minlength=len(run)), (first + cols).astype(np.int32), means
 
 
 def _cut_to_window(

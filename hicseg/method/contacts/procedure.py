@@ -30,10 +30,12 @@ _TOO_SPARSE = "the map is too sparse: most bins have hardly any contacts with th
 def score_contacts(found: Survey, settings: Settings, crew: Crew, progress: Progress) -> Scores:
     check_ignored(settings.ignore_diags or 0, int(found.filled.sum()))
     fitted = fit_coverage(found, settings)
-    levels = build_pyramid(found, fitted)
+    levels = build_pyramid(found, fitted, crew)
     peaks, poolings = find_boundaries(levels, fitted, settings, crew, progress)
     boundaries = peaks.points[peaks.scores[peaks.points] >= DEFAULT_THRESH]
-    lows, highs = intervals(levels, peaks.points, np.union1d(boundaries, peaks.walls), settings)
+    lows, highs = intervals(
+        levels, peaks.points, np.union1d(boundaries, peaks.walls), settings, crew
+    )
     track = _track(found.places, fitted, peaks, (lows, highs, poolings), settings.kmax)
     return _with_notes(track, found, fitted, settings)
 

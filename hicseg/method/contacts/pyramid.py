@@ -1,6 +1,7 @@
 """A band of the map at each level of pooling, in reads, beside what coverage and decay predict."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,8 +9,11 @@ from numpy.typing import NDArray
 from hicseg.method.contacts import _bands, _pixels
 from hicseg.method.contacts.coverage import MOST_RATIO, NEAREST, SLACK_READS, Coverage
 from hicseg.method.contacts.survey import BAND, Survey
+from hicseg.method.crew import Crew
 from hicseg.model.arrays import FloatArray
 from hicseg.model.settings import USUAL_WINDOW
+
+_FEWEST_ROWS = 2048
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,17 +48,23 @@ def count_levels(span: int) -> int:
     return 1 + (-(-span // USUAL_WINDOW) - 1).bit_length()
 
 
-def build_pyramid(found: Survey, fitted: Coverage) -> list[Level]:
+def build_pyramid(found: Survey, fitted: Coverage, crew: Crew) -> list[Level]:
     """Level k pools 2^k bins. Together the levels take twice the memory of the first."""
     size = len(fitted.coverage)
     sizes = [-(-size // 2**level) for level in range(count_levels(min(size, found.width)))]
     firsts = np.cumsum([0, *sizes])
     counts, lost = np.zeros((BAND, firsts[-1])), np.zeros((BAND, firsts[-1]))
-    for chunk in found.pixels.chunks():
-        _pixels.pool(
-            chunk, found.places, fitted.gains, fitted.coverage, fitted.shift, fitted.nearest,
-            firsts[:-1], counts, lost,
-        )  # fmt: skip
+
+    def pool(rows: tuple[int, int]) -> None:
+        for chunk in found.pixels.chunks(*rows):
+            _pixels.pool(
+                chunk, found.places, fitted.gains, fitted.coverage, fitted.shift, fitted.nearest,
+                firsts[:-1], counts, lost,
+            )  # fmt: skip
+
+    # Strips as high as the coarsest pooled bin share no cell, so threads cannot reorder a sum.
+    cuts = np.searchsorted(found.places, np.arange(0, size, max(2 ** len(sizes), _FEWEST_ROWS)))
+    list(crew.each(pool, pairwise([*cuts.tolist(), len(found.places)])))
     any_lost = lost.any()
     levels: list[Level] = []
     coverage, tilted = fitted.coverage, fitted.coverage * fitted.tilt

@@ -6,6 +6,7 @@ import numpy as np
 
 from hicseg.method import decay
 from hicseg.method.contacts import _pixels
+from hicseg.method.crew import Crew
 from hicseg.model.arrays import BoolArray, FloatArray, IntArray
 from hicseg.model.pixels import PixelStore
 
@@ -53,12 +54,17 @@ class Survey:
 
 
 def survey(
-    pixels: PixelStore, weights: FloatArray | None, places: IntArray, width: int | None
+    pixels: PixelStore, weights: FloatArray | None, places: IntArray, width: int | None, crew: Crew
 ) -> Survey:
     size = int(places[-1]) + 1
     near, filled = np.zeros((BAND, size)), np.zeros(pixels.size, dtype=np.uint8)
     factors = np.ones(pixels.size) if weights is None else np.ascontiguousarray(weights)
-    digest = sum(_pixels.survey(chunk, factors, places, near, filled) for chunk in pixels.chunks())
+
+    def look_at(rows: tuple[int, int]) -> int:
+        chunks = pixels.chunks(*rows)
+        return sum(_pixels.survey(chunk, factors, places, near, filled) for chunk in chunks)
+
+    digest = sum(crew.each(look_at, pixels.strips()))
     return Survey(pixels, weights, places, width or size, near, filled > 0, digest % 2**64)
 
 

@@ -20,6 +20,7 @@ from hicseg.model.settings import FEWEST_BINS, USUAL_WINDOW, Settings
 
 _PRIOR = 0.1
 """A cell is drawn toward its expected value as if it had this share of a usual cell's reads."""
+_FEWEST = 16
 _BINS_AT_ONCE = 40_000
 
 
@@ -37,7 +38,7 @@ def votes_by_level(
     polled = [level for level in levels if np.count_nonzero(level.tilt) >= FEWEST_BINS]
     # One stream of batches, so that the threads stay busy while the next level is prepared.
     batches = (batch for level in polled for batch in _batches(level, window, settings))
-    counts = [-(-settings.subsamples // _step(level)) for level in polled]
+    counts = [-(-subsamples_at(level.pooling, settings) // _step(level)) for level in polled]
     ballots = reported(crew.map(_vote, batches), sum(counts), progress)
     votes = {level.pooling: np.ones(size) for level in levels}
     for level, count in zip(polled, counts, strict=True):
@@ -47,6 +48,13 @@ def votes_by_level(
         pooled = in_typical_votes(pooled)[np.minimum(following, len(pooled) - 1)]
         votes[level.pooling] = level.on_places(pooled, size)
     return votes
+
+
+def subsamples_at(pooling: int, settings: Settings) -> int:
+    """The levels share them, in pairs: half go to the finest, a quarter to the next, and so on."""
+    if settings.window is not None:
+        return settings.subsamples
+    return min(max(2 * -(-settings.subsamples // (4 * pooling)), _FEWEST), settings.subsamples)
 
 
 class _Batch(NamedTuple):
@@ -65,7 +73,7 @@ def _batches(level: Level, window: int, settings: Settings) -> Iterator[_Batch]:
     band = _lasso_input(level, window, settings.transform)
     limits = window_limits(band.width, settings)
     seed = (int(settings.seed) * 64 + level.pooling.bit_length()) % 2**64
-    numbers, step = range(settings.subsamples), _step(level)
+    numbers, step = range(subsamples_at(level.pooling, settings)), _step(level)
     return (_Batch(band, limits, seed, numbers[first : first + step]) for first in numbers[::step])
 
 
