@@ -7,20 +7,17 @@ from setuptools import Extension, setup
 FLAGS = ["-O3", "-fopenmp-simd", "-ffp-contract=off", "-fno-trapping-math", "-fno-math-errno",
          "-fno-wrapv"]  # fmt: skip
 
-core = Extension(
-    "hicseg._core",
-    ["hicseg/_core.pyx"],
-    depends=sorted(str(path) for path in Path("hicseg/core").iterdir()),
-    include_dirs=["hicseg"],
-    extra_compile_args=FLAGS,
-)
-loops = [
+PARTS = sorted(str(path) for kind in ("h", "pxi") for path in Path("hicseg").rglob(f"*.{kind}"))
+
+extensions = [
     Extension(
-        f"hicseg.method.contacts.{name}",
-        [f"hicseg/method/contacts/{name}.pyx"],
+        ".".join(source.with_suffix("").parts),
+        [str(source)],
+        depends=PARTS,
+        include_dirs=["hicseg", str(source.parent)],
         extra_compile_args=FLAGS,
     )
-    for name in ("_bands", "_halves", "_pixels")
+    for source in sorted(Path("hicseg").rglob("*.pyx"))
 ]
 
-setup(ext_modules=cythonize([core, *loops], build_dir="build"))
+setup(ext_modules=cythonize(extensions, build_dir="build"))

@@ -91,6 +91,9 @@ cdef class Solver:
                 # Where max_active cuts through tied moves, their order shows. A sample that is used
                 # as given must end as `trace_path` does, so it keeps that screen.
                 if centred and max(sample.n_rows, sample.n_cols) <= LONGEST_SWEPT:
+                    if k + 1 < n_rows.shape[0]:
+                        prefetch(&values[0], &row_offsets[first_row], &cols[first_col],
+                                 n_rows[k + 1], n_cols[k + 1])
                     self._finish(self.small, k, &sample, kmax[k], max_active)
                 else:
                     self._finish(self.large, k, &sample, kmax[k], max_active)

@@ -19,10 +19,12 @@ def main() -> None:
         if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup
             signal.signal(number, _stop)
     try:
+        # The modules live until the end, so collecting among them, now or at exit, is wasted.
+        gc.disable()
         from hicseg.cli.app import app
 
-        # The modules live until the end, and collecting among them at exit takes long.
         gc.freeze()
+        gc.enable()
         app(prog_name="hicseg")
     except HicsegError as error:
         _fail(f"error: {error}", error.exit_code)

@@ -35,6 +35,16 @@ static inline Cells *panel_at(const Sheet *sheet, ptrdiff_t left)
     return sheet->cells + (size_t)left / LANES * (sheet->n_rows + 1);
 }
 
+/* Has a sample's cells on their way from memory while the path before it runs. A cache line holds
+   four of a subsample's columns. */
+static void prefetch(const double *values, const int64_t *row_offsets, const int64_t *cols,
+                     ptrdiff_t n_rows, ptrdiff_t n_cols)
+{
+    for (ptrdiff_t i = 0; i < n_rows; i++)
+        for (ptrdiff_t j = n_cols - 1; j >= 0; j -= 4)
+            __builtin_prefetch(values + row_offsets[i] + cols[j], 0, 2);
+}
+
 /* Sums along the rows of the cells values[row_offsets[i] + cols[j]] - offset, and returns their
    total. The diagonal of a mirrored sheet gets its final sums. */
 static double sum_rows(const Sheet *sheet, const double *values, const int64_t *row_offsets,

@@ -17,6 +17,7 @@ cdef extern from "core/sweep.h" nogil:
         bint mirrored
 
     Cells* panel_at(const Sheet*, Py_ssize_t)
+    void prefetch(const double*, const int64_t*, const int64_t*, Py_ssize_t, Py_ssize_t)
     double sum_rows(const Sheet*, const double*, const int64_t*, const int64_t*, double)
     double sum_columns(const Sheet*, double)
     void add_kinks(const Sheet*, const double*)

@@ -25,7 +25,8 @@ _INDEX_STEP = 256
 class Chunk(NamedTuple):
     rows: NDArray[np.int32]
     cols: NDArray[np.int32]
-    values: FloatArray
+    values: NDArray[np.floating[Any]]
+    """In 32 bits where that loses nothing."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +94,7 @@ class PixelStore:
                 low, high = max(low - _INDEX_STEP, 0), min(high, run.size)
                 rows, cols, values = (self._load(column, low, high) for column in run.columns)
                 part = slice(*np.searchsorted(rows, np.array([first, stop], dtype=np.int32)))
-                yield Chunk(rows[part], cols[part], values[part].astype(np.float64, copy=False))
+                yield Chunk(rows[part], cols[part], values[part])
 
     def strips(self, other: "PixelStore | None" = None) -> Iterator[tuple[int, int]]:
         """Runs of rows that hold about one chunk of pixels, with those of `other`."""
@@ -159,7 +160,8 @@ class PixelStore:
             [np.empty(0, np.int64), *(c.rows.astype(np.int64) * self.size + c.cols for c in parts)]
         )
         order = np.argsort(keys, kind="stable")
-        return keys[order], np.concatenate([np.empty(0), *(c.values for c in parts)])[order]
+        values = np.concatenate([np.empty(0), *(c.values for c in parts)], dtype=np.float64)
+        return keys[order], values[order]
 
 
 def _aligned(

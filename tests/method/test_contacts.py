@@ -36,8 +36,8 @@ def test_each_level_is_the_pooled_matrix(draw_map, crew, monkeypatch):
     monkeypatch.setattr(pyramid, "_FEWEST_ROWS", 1)
     matrix = draw_map(301, depth=3)
     found = surveyed(matrix, crew)
-    levels = build_pyramid(found, fit_coverage(found, Settings()), crew)
-    assert [level.size for level in levels] == [301, 151, 76, 38]
+    levels = build_pyramid(found, fit_coverage(found, Settings()), Settings(), crew)
+    assert [level.size for level in levels] == [301, 151, 76, 38, 19]
     for level in levels:
         cuts = np.arange(0, 301, level.pooling)
         pooled = np.add.reduceat(np.add.reduceat(matrix, cuts), cuts, axis=1)
@@ -45,6 +45,17 @@ def test_each_level_is_the_pooled_matrix(draw_map, crew, monkeypatch):
             counts, expected = level.line(offset)
             np.testing.assert_array_equal(counts, pooled.diagonal(offset))
             assert expected.sum() == pytest.approx(counts.sum(), rel=1e-5)
+
+
+def test_a_subsample_is_relocated_alike_however_many_there_are(draw_map, crew):
+    found = surveyed(draw_map(100, [50], depth=0.3), crew)
+    level = build_pyramid(found, fit_coverage(found, Settings()), Settings(), crew)[0]
+    places = np.array([[50], [0], [100], [38], [62]])
+    few, many = (_halves.relocate(level.counts, level.expected, *places, 0, n)[0] for n in (5, 99))
+    assert few.tolist() == many[:5].tolist()
+    assert np.ptp(many[64:]) > 0
+    assert abs(np.median(many[0::2]) - 50) <= 2
+    assert abs(np.median(many[1::2]) - 50) <= 2
 
 
 def test_coverage_is_recovered_up_to_the_ends(draw_map, crew):

@@ -36,7 +36,7 @@ def common_peaks(
     fits: list[Coverage] = []
     for found in surveys:
         fits.append(fitted := fit_coverage(found, settings))
-        levels = build_pyramid(found, fitted, crew)
+        levels = build_pyramid(found, fitted, settings, crew)
         samples.append(Sample(levels[0], ~(fitted.masked | fitted.thin), fitted.counted))
         pooled = [_added(*pair) for pair in zip(pooled, levels, strict=True)] if pooled else levels
     peaks, _ = find_boundaries(pooled, _together(fits), settings, crew, progress)

@@ -31,7 +31,7 @@ def fit_level(
     its rows must be contiguous.
     """
 
-def add_thirds(sums: FloatArray, line: FloatArray, offset: int) -> None:
+def add_thirds(sums: FloatArray, line: FloatArray | NDArray[np.float32], offset: int) -> None:
     """For each change-point: the cells before those that span it, those, and the next ones."""
 
 def fill_ratios(

@@ -2,10 +2,17 @@
 # cython: initializedcheck=False, auto_pickle=False
 """Loops over every cell of a band, without the GIL. _bands.pyi describes them."""
 
+from cython cimport floating
 from libc.math cimport sqrt
 from libc.stdint cimport int64_t
 
 import numpy as np
+
+
+cdef extern from "bands.h" nogil:
+    void expose(const double*, const double*, Py_ssize_t, Py_ssize_t, double, double, double*,
+                double*, double*)
+    void add_to_ends(const double*, Py_ssize_t, double, Py_ssize_t, double*)
 
 
 cdef inline double total_of(const double* values, Py_ssize_t count) noexcept nogil:
@@ -22,28 +29,23 @@ cdef inline double total_of(const double* values, Py_ssize_t count) noexcept nog
 
 def refit_coverage(const double[:, ::1] near, double[::1] coverage, double[::1] decay,
                    double most_ratio, double slack):
-    cdef Py_ssize_t offset, i, count, size = near.shape[1]
+    cdef Py_ssize_t offset, i, size = near.shape[1], margin = near.shape[0]
     cdef double[::1] observed = np.zeros(size), expected = np.zeros(size)
-    cdef double[::1] seen = np.zeros(size), exposure = np.zeros(size)
-    cdef double weight, value, ceiling, step
+    cdef double[::1] seen = np.zeros(margin + size), exposure = np.zeros(margin + size)
+    cdef double totals[2]
+    cdef double step
     with nogil:
         for offset in range(min(near.shape[0], size)):
+            # This diagonal is one cell shorter than the last.
+            if offset:
+                seen[margin + size - offset] = exposure[margin + size - offset] = 0
             if decay[offset] == 0:
                 continue
-            ceiling, count = most_ratio * decay[offset], size - offset
-            for i in range(count):
-                value, weight = near[offset, i], coverage[i] * coverage[i + offset]
-                weight = weight if value == value else 0
-                value = min(value, ceiling * weight + slack)
-                exposure[i], seen[i] = weight, value if weight > 0 else 0
-            weight = total_of(&exposure[0], count)
-            step = decay[offset] = total_of(&seen[0], count) / weight if weight > 0 else 0
-            for i in range(count):
-                observed[i] += seen[i]
-                expected[i] += exposure[i] * step
-            for i in range(count):
-                observed[i + offset] += seen[i]
-                expected[i + offset] += exposure[i] * step
+            expose(&near[offset, 0], &coverage[0], offset, size - offset,
+                   most_ratio * decay[offset], slack, &seen[margin], &exposure[margin], totals)
+            decay[offset] = totals[0] / totals[1] if totals[1] > 0 else 0
+            add_to_ends(&seen[margin], offset, 1, size, &observed[0])
+            add_to_ends(&exposure[margin], offset, decay[offset], size, &expected[0])
         for i in range(size):
             step = sqrt(observed[i] / expected[i]) if expected[i] > 0 else 0
             # Both ends of a cell move at once, so the full ratio would overshoot.
@@ -89,7 +91,7 @@ def fit_level(double[:, :] counts, const double[:, :] lost, const double[::1] co
     return seen_array, due_array
 
 
-def add_thirds(double[:, ::1] sums, const double[::1] line, Py_ssize_t offset):
+def add_thirds(double[:, ::1] sums, const floating[::1] line, Py_ssize_t offset):
     cdef Py_ssize_t i, third, size = sums.shape[1], first = 2 * offset + 1
     cdef double[::1] running = np.zeros(size + 3 * offset + 1)
     cdef double total = 0

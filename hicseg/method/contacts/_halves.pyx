@@ -9,6 +9,13 @@ import numpy as np
 
 include "mix.pxi"
 
+
+cdef extern from "halves.h" nogil:
+    enum: PAIRS
+    void add_drawn(const float*, Py_ssize_t, const float*, Py_ssize_t, float*)
+    void keep_best(const float*, float*, int*, int, int, Py_ssize_t)
+
+
 cdef enum:
     OCTAVES = 8
     LEFT = 0
@@ -148,64 +155,42 @@ cdef Step fit_step(const float[:, ::1] counts, const float[:, ::1] expected, Py_
 def relocate(const float[:, ::1] counts, const float[:, ::1] expected, const int64_t[::1] points,
              const int64_t[::1] starts, const int64_t[::1] stops, const int64_t[::1] lows,
              const int64_t[::1] highs, uint64_t seed, Py_ssize_t subsamples):
-    found_array = np.empty((points.shape[0], subsamples), np.int32)
+    # In blocks of PAIRS subsamples, each followed by their partners.
+    cdef Py_ssize_t blocks = (subsamples + 2 * PAIRS - 1) // (2 * PAIRS), lanes = 2 * PAIRS * blocks
+    found_array = np.repeat(np.asarray(lows, np.int32)[:, None], lanes, axis=1)
     cdef int[:, ::1] found = found_array
-    cdef Py_ssize_t k, i, j, number, side, offset, first, start, stop, width = counts.shape[0]
-    # Whether each bin that the points can reach is in each subsample, in whole vectors.
-    cdef Py_ssize_t lanes = (subsamples + 7) // 8 * 8, origin = min(starts, default=0)
-    cdef float[:, ::1] drawn = np.zeros((max(stops, default=0) - origin, lanes), np.float32)
+    cdef Py_ssize_t k, i, j, pair, block, side, offset, first, low, high, width = counts.shape[0]
+    # Whether each bin that the points can reach is in the first subsample of each pair.
+    cdef Py_ssize_t origin = min(starts, default=0)
+    cdef float[:, ::1] drawn = np.zeros((max(stops, default=0) - origin, lanes // 2), np.float32)
     cdef float[::1] total = np.empty(lanes, np.float32), best = np.empty_like(total)
-    cdef float term
+    cdef float[::1] terms = np.empty(2 * width, np.float32)
     cdef uint64_t key
     cdef Step step
     with nogil:
-        for number in range(subsamples):
-            key = pair_key(seed, number)
+        for pair in range((subsamples + 1) // 2):
+            key = pair_key(seed, 2 * pair)
             for j in range(drawn.shape[0]):
-                drawn[j, number] = is_drawn(key, number, origin + j)
+                drawn[j, pair] = is_drawn(key, 2 * pair, origin + j)
         for k in range(points.shape[0]):
-            start, stop = starts[k], stops[k]
-            step = fit_step(counts, expected, start, points[k], stop)
-            for number in range(lanes):
-                total[number] = best[number] = 0
-            for number in range(subsamples):
-                found[k, number] = lows[k]
+            step = fit_step(counts, expected, starts[k], points[k], stops[k])
+            total[:] = 0
+            best[:] = 0
             for i in range(lows[k], highs[k]):
                 # The gain in likelihood when bin i goes over from the right side to the left.
-                for j in range(max(start, i - width + 1), min(stop, i + width)):
+                low, high = max(starts[k], i - width + 1), min(stops[k], i + width)
+                for j in range(low, high):
                     side, first = (LEFT, j) if j < i else (RIGHT, i)
                     offset = i + j - 2 * first
-                    if offset < 2 or expected[offset, first] == 0:
-                        continue
-                    term = (1 - side) * (
+                    terms[j - low] = 0 if offset < 2 else (1 - side) * (
                         counts[offset, first] * step.gain[side]
                         - expected[offset, first] * step.across[octave_of(offset)]
                         * step.excess[side]
                     )
-                    add_scaled(&total[0], &drawn[j - origin, 0], term, lanes)
+                for block in range(blocks):
+                    add_drawn(&terms[0], high - low, &drawn[low - origin, PAIRS * block],
+                              drawn.shape[1], &total[2 * PAIRS * block])
                 # Of equally good places, the one nearest to the point wins.
-                keep_best(&total[0], &best[0], &found[k, 0], i + 1, i < points[k], subsamples)
-    return found_array
-
-
-cdef extern from *:
-    """
-    static inline void add_scaled(float *restrict total, const float *restrict values, float scale,
-                                  Py_ssize_t count)
-    {
-        for (Py_ssize_t first = 0; first < count; first += 8)
-            for (Py_ssize_t k = first; k < first + 8; k++) total[k] += scale * values[k];
-    }
-    """
-    void add_scaled(float*, const float*, float, Py_ssize_t) noexcept nogil
-
-
-cdef inline void keep_best(const float* total, float* best, int* found, int place, bint ties_win,
-                           Py_ssize_t count) noexcept nogil:
-    """Without branches, which would be taken at random."""
-    cdef Py_ssize_t k
-    cdef int better
-    for k in range(count):
-        better = (total[k] > best[k]) | (ties_win & (total[k] == best[k]))
-        found[k] += better * (place - found[k])
-        best[k] = max(total[k], best[k])
+                keep_best(&total[0], &best[0], &found[k, 0], i + 1, i < points[k], lanes)
+    in_order = found_array.reshape(-1, blocks, 2, PAIRS).swapaxes(2, 3).reshape(-1, lanes)
+    return in_order[:, :subsamples]

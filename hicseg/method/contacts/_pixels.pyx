@@ -9,10 +9,30 @@ from libc.string cimport memcpy
 include "mix.pxi"
 
 
+cdef struct Values:
+    # One of the two is NULL.
+    const float* narrow
+    const double* wide
+
+
+cdef Values values_of(chunk):
+    cdef const float[::1] narrow
+    cdef const double[::1] wide
+    if chunk.values.itemsize == sizeof(float):
+        narrow = chunk.values
+        return Values(&narrow[0], NULL)
+    wide = chunk.values
+    return Values(NULL, &wide[0])
+
+
+cdef inline double at(Values values, Py_ssize_t k) noexcept nogil:
+    return values.wide[k] if values.narrow == NULL else values.narrow[k]
+
+
 def survey(chunk, const double[::1] weights, const int64_t[::1] places, double[:, ::1] near,
            uint8_t[::1] filled):
     cdef const int32_t[::1] rows = chunk.rows, cols = chunk.cols
-    cdef const double[::1] values = chunk.values
+    cdef Values values = values_of(chunk)
     cdef Py_ssize_t k, i, j, offset
     cdef double weight, value
     cdef uint64_t bits, digest = 0
@@ -24,10 +44,12 @@ def survey(chunk, const double[::1] weights, const int64_t[::1] places, double[:
                 continue
             offset = places[j] - places[i]
             if offset < near.shape[0]:
-                near[offset, places[i]] = values[k]
-            value = values[k] * weight
+                near[offset, places[i]] = at(values, k)
+            value = at(values, k) * weight
             if fabs(value) > 0:
-                filled[i] = filled[j] = 1
+                # Threads share the flags, and would stall each other by writing them again.
+                if not (filled[i] & filled[j]):
+                    filled[i] = filled[j] = 1
                 memcpy(&bits, &value, sizeof(bits))
                 digest += mix(mix(<uint64_t>i << 32 | <uint64_t>j) ^ bits)
     return digest
@@ -37,7 +59,7 @@ def pool(chunk, const int64_t[::1] places, const double[::1] gains, const double
          double shift, Py_ssize_t nearest, const int64_t[::1] firsts, double[:, ::1] counts,
          double[:, ::1] lost):
     cdef const int32_t[::1] rows = chunk.rows, cols = chunk.cols
-    cdef const double[::1] values = chunk.values
+    cdef Values values = values_of(chunk)
     cdef Py_ssize_t k, i, j, offset, level = 0, last_row = -1, width = counts.shape[0]
     with nogil:
         for k in range(rows.shape[0]):
@@ -49,18 +71,18 @@ def pool(chunk, const int64_t[::1] places, const double[::1] gains, const double
             if j - i < nearest or level >= firsts.shape[0]:
                 continue
             offset = (j >> level) - (i >> level)
-            if isnan(values[k]):
+            if isnan(at(values, k)):
                 lost[offset, firsts[level] + (i >> level)] += coverage[i] * coverage[j]
             else:
                 counts[offset, firsts[level] + (i >> level)] += (
-                    max(values[k] + shift, 0) * gains[i] * gains[j]
+                    max(at(values, k) + shift, 0) * gains[i] * gains[j]
                 )
 
 
 def add_blocks(chunk, const double[::1] weights, const int64_t[::1] segments, Py_ssize_t first,
                double[:, ::1] sums, int64_t[:, ::1] missing):
     cdef const int32_t[::1] rows = chunk.rows, cols = chunk.cols
-    cdef const double[::1] values = chunk.values
+    cdef Values values = values_of(chunk)
     cdef Py_ssize_t k, i, j, row, col, cells
     cdef double weight
     with nogil:
@@ -71,24 +93,24 @@ def add_blocks(chunk, const double[::1] weights, const int64_t[::1] segments, Py
                 continue
             row, col = segments[i] - first, segments[j] - first
             cells = 2 if row == col and i != j else 1
-            if isnan(values[k]):
+            if isnan(at(values, k)):
                 missing[row, col] += cells
             else:
-                sums[row, col] += cells * (values[k] * weight)
+                sums[row, col] += cells * (at(values, k) * weight)
 
 
 def add_totals(chunk, const int64_t[::1] places, const double[::1] factors,
                const int64_t[::1] segments, Py_ssize_t nearest, double[::1] by_distance,
                double[::1] by_place):
     cdef const int32_t[::1] rows = chunk.rows, cols = chunk.cols
-    cdef const double[::1] values = chunk.values
+    cdef Values values = values_of(chunk)
     cdef Py_ssize_t k, i, j
     cdef double value
     with nogil:
         for k in range(rows.shape[0]):
             i, j = places[rows[k]], places[cols[k]]
-            if segments[i] != segments[j] and j - i >= nearest and values[k] > 0:
-                value = values[k] * factors[i] * factors[j]
+            if segments[i] != segments[j] and j - i >= nearest and at(values, k) > 0:
+                value = at(values, k) * factors[i] * factors[j]
                 by_distance[j - i] += value
                 by_place[i] += value
                 by_place[j] += value
@@ -98,9 +120,9 @@ def add_ratios(chunk, const int64_t[::1] places, const double[::1] factors,
                const int64_t[::1] segments, const double[::1] inverse_decay, double most,
                const int64_t[::1] groups, double[:, ::1] sums, double[:, ::1] squares):
     cdef const int32_t[::1] rows = chunk.rows, cols = chunk.cols
-    cdef const double[::1] values = chunk.values
+    cdef Values values = values_of(chunk)
     cdef Py_ssize_t k, i, j, row, col
-    cdef double ratio
+    cdef double value, ratio
     cdef bint banded = groups is None
     with nogil:
         for k in range(rows.shape[0]):
@@ -109,7 +131,8 @@ def add_ratios(chunk, const int64_t[::1] places, const double[::1] factors,
             ratio = factors[i] * factors[j] * inverse_decay[j - i]
             if row == col or ratio == 0:
                 continue
-            ratio = 1 if isnan(values[k]) else min(max(values[k], 0) * ratio, max(most, 3 * ratio))
+            value = at(values, k)
+            ratio = 1 if isnan(value) else min(max(value, 0) * ratio, max(most, 3 * ratio))
             if not banded:
                 sums[row, groups[col]] += ratio
                 sums[col, groups[row]] += ratio

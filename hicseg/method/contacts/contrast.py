@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hicseg.method.contacts._bands import add_thirds
+from hicseg.method.contacts.coverage import NEAREST
 from hicseg.method.contacts.noise import running_sum, scatter
 from hicseg.method.contacts.pyramid import Level
 from hicseg.method.contacts.survey import BAND
@@ -37,6 +38,11 @@ class Octave(Contrast):
     """It holds the distances from this many bins up to twice as many."""
     surprise: FloatArray
     """The drop as a z-score."""
+
+    @property
+    def pooling(self) -> int:
+        """Of the level for which these are the nearest cells, and so lead its votes."""
+        return self.nearest // NEAREST
 
 
 def octaves(levels: Sequence[Level], counted: bool, distances: range) -> list[Octave]:
@@ -77,8 +83,8 @@ def _measure(
 ) -> tuple[FloatArray, FloatArray, FloatArray]:
     seen, due = np.zeros((2, 3, level.size))
     for offset in offsets:
-        for sums, line in zip((seen, due), level.line(offset), strict=True):
-            add_thirds(sums, line, offset)
+        add_thirds(seen, level.counts[offset], offset)
+        add_thirds(due, level.expected[offset], offset)
     dispersion = _dispersion(level, offsets, counted)
     seen, due = np.maximum(seen, 0) / dispersion + _TINY, np.maximum(due, 0) / dispersion + _TINY
     left, across, right = seen / due

@@ -10,7 +10,7 @@ from hicseg.method.contacts.coverage import NEAREST, Coverage, fit_coverage
 from hicseg.method.contacts.depth import ENOUGH_CONTACTS
 from hicseg.method.contacts.peaks import Peaks, score_peaks
 from hicseg.method.contacts.position import intervals
-from hicseg.method.contacts.pyramid import Level, build_pyramid
+from hicseg.method.contacts.pyramid import LEVEL_WINDOW, Level, build_pyramid
 from hicseg.method.contacts.strength import strengths
 from hicseg.method.contacts.surprise import coarsest_poolings
 from hicseg.method.contacts.survey import Survey
@@ -30,7 +30,7 @@ _TOO_SPARSE = "the map is too sparse: most bins have hardly any contacts with th
 def score_contacts(found: Survey, settings: Settings, crew: Crew, progress: Progress) -> Scores:
     check_ignored(settings.ignore_diags or 0, int(found.filled.sum()))
     fitted = fit_coverage(found, settings)
-    levels = build_pyramid(found, fitted, crew)
+    levels = build_pyramid(found, fitted, settings, crew)
     peaks, poolings = find_boundaries(levels, fitted, settings, crew, progress)
     boundaries = peaks.points[peaks.scores[peaks.points] >= DEFAULT_THRESH]
     lows, highs = intervals(
@@ -80,7 +80,8 @@ def _track(
 
 
 def _with_notes(track: Track, found: Survey, fitted: Coverage, settings: Settings) -> Scores:
-    limits = window_limits(min(found.width, USUAL_WINDOW), settings)
+    window = LEVEL_WINDOW if settings.window is None else USUAL_WINDOW
+    limits = window_limits(min(found.width, window), settings)
     used = settings_used("contacts", limits, settings.transform or "none", fitted.nearest)
     used["kmax"] = settings.kmax
     used["balanced"] = fitted.balanced

@@ -11,8 +11,10 @@ from hicseg.method.contacts.coverage import MOST_RATIO, NEAREST, SLACK_READS, Co
 from hicseg.method.contacts.survey import BAND, Survey
 from hicseg.method.crew import Crew
 from hicseg.model.arrays import FloatArray
-from hicseg.model.settings import USUAL_WINDOW
+from hicseg.model.settings import USUAL_WINDOW, Settings
 
+LEVEL_WINDOW = 32
+"""In pooled bins. A wider one finds nothing that the next level does not, and costs its square."""
 _FEWEST_ROWS = 2048
 
 
@@ -43,15 +45,16 @@ class Level:
         return self.counts[cells].astype(np.float64), self.expected[cells].astype(np.float64)
 
 
-def count_levels(span: int) -> int:
-    """Up to the level at which one window holds `span` bins."""
-    return 1 + (-(-span // USUAL_WINDOW) - 1).bit_length()
+def count_levels(size: int, window: int | None) -> int:
+    """Up to the level at which one window holds the region, or `window` has the usual size."""
+    span, bins = (size, LEVEL_WINDOW) if window is None else (min(size, window), USUAL_WINDOW)
+    return 1 + (-(-span // bins) - 1).bit_length()
 
 
-def build_pyramid(found: Survey, fitted: Coverage, crew: Crew) -> list[Level]:
+def build_pyramid(found: Survey, fitted: Coverage, settings: Settings, crew: Crew) -> list[Level]:
     """Level k pools 2^k bins. Together the levels take twice the memory of the first."""
     size = len(fitted.coverage)
-    sizes = [-(-size // 2**level) for level in range(count_levels(min(size, found.width)))]
+    sizes = [-(-size // 2**level) for level in range(count_levels(size, settings.window))]
     firsts = np.cumsum([0, *sizes])
     counts, lost = np.zeros((BAND, firsts[-1])), np.zeros((BAND, firsts[-1]))
 

@@ -13,8 +13,6 @@ _HALF_STABLE = 2.0
 """With this many times the typical votes, half of a drop counts."""
 _FREE_VOTES = 0.1
 """A short path leaves some true edges without a vote, so every bin starts with a few."""
-_REACH_OF_VOTES = 8
-"""A level's votes rest on the cells up to about twice this many pooled bins apart."""
 _SHARE = 0.6
 _LEAN = 2.0
 """The lean places an edge most sharply, so it counts double the nearest octave."""
@@ -32,7 +30,7 @@ def strengths(
         if octave.nearest == NEAREST:
             turn = lean(finest, fitted.counted)
             drop += _LEAN * weight * reliability(turn, usable)[1] * turn.drop
-        pooling = min(max(octave.nearest // _REACH_OF_VOTES, min(votes)), max(votes))
+        pooling = min(max(octave.pooling, min(votes)), max(votes))
         total += drop * (votes[pooling] + _FREE_VOTES) / (votes[pooling] + _HALF_STABLE)
     return total
 

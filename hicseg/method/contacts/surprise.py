@@ -48,14 +48,10 @@ def surprises(octaves: Sequence[Octave], points: IntArray, room: FloatArray) -> 
 def coarsest_poolings(
     octaves: Sequence[Octave], votes: Mapping[int, FloatArray], points: IntArray, room: FloatArray
 ) -> IntArray:
-    """The coarsest level at which a point still has votes, and a drop of its own.
-
-    A level sees an edge from two pooled bins away.
-    """
+    """The coarsest level at which a point still has votes, and a drop of its own."""
     poolings = np.ones(len(points), dtype=np.int64)
     for octave in octaves:
-        pooling = octave.nearest // 2
-        if pooling in votes:
+        if (pooling := octave.pooling) in votes:
             clear = (_tempered(octave, points) >= _STANDS_OUT) & (octave.nearest <= room)
             poolings[clear & (votes[pooling][points] >= 1)] = pooling
     return poolings

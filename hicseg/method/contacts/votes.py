@@ -8,7 +8,7 @@ import numpy as np
 
 from hicseg.method.contacts import _bands, _halves
 from hicseg.method.contacts.coverage import NEAREST
-from hicseg.method.contacts.pyramid import Level
+from hicseg.method.contacts.pyramid import LEVEL_WINDOW, Level
 from hicseg.method.contacts.survey import BAND
 from hicseg.method.crew import Crew, Progress, reported
 from hicseg.method.solver import Solver
@@ -16,7 +16,7 @@ from hicseg.method.stability import Ballot, Draw, in_typical_votes, poll, solve
 from hicseg.method.transform import fill_diagonals, transform_values
 from hicseg.model.arrays import Band, FloatArray
 from hicseg.model.limits import PathLimits, window_limits
-from hicseg.model.settings import FEWEST_BINS, USUAL_WINDOW, Settings
+from hicseg.model.settings import FEWEST_BINS, Settings
 
 _PRIOR = 0.1
 """A cell is drawn toward its expected value as if it had this share of a usual cell's reads."""
@@ -31,7 +31,7 @@ def votes_by_level(
 
     With a window, only the level at which it has about the usual size is polled.
     """
-    size, window = levels[0].size, USUAL_WINDOW
+    size, window = levels[0].size, LEVEL_WINDOW
     if settings.window is not None:
         levels = levels[-1:]
         window = -(-min(settings.window, size) // levels[0].pooling)
