@@ -15,6 +15,19 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 ROOT = Path(__file__).resolve().parents[1]
+QUICK = (
+    "analysis/test_compare", "api/", "cli/test_help", "cli/test_select", "method/test_contacts",
+    "method/test_lars", "model/", "read/", "run/", "simulate/", "test_scorefile",
+    "write/test_write_tracks",
+)  # fmt: skip
+SLOW_READERS = ("test_read_public_data", "test_read_text_properties")
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        name = item.path.relative_to(ROOT / "tests").as_posix()
+        if name.startswith(QUICK) and item.path.stem not in SLOW_READERS:
+            item.add_marker(pytest.mark.quick)
 
 
 @pytest.fixture(scope="session")

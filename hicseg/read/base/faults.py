@@ -8,11 +8,14 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from types import ModuleType
+from typing import Any
+
+from zlib_ng import zlib_ng
 
 from hicseg.errors import HicsegError, InputError
 
 # Libraries report a damaged file as whatever went wrong first.
-_LIBRARY_ERRORS = (
+_LIBRARY_ERRORS: tuple[Any, ...] = (
     ArithmeticError,
     AttributeError,
     EOFError,
@@ -25,6 +28,7 @@ _LIBRARY_ERRORS = (
     struct.error,
     zipfile.BadZipFile,
     zlib.error,
+    zlib_ng.error,
 )
 
 

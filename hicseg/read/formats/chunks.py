@@ -1,11 +1,11 @@
 """Long HDF5 columns, inflated outside h5py's lock so that several threads can read at once."""
 
-import zlib
 from typing import Any
 
 import h5py
 import numpy as np
 from numpy.typing import NDArray
+from zlib_ng import zlib_ng as zlib
 
 _SHUFFLED = [h5py.h5z.FILTER_SHUFFLE, h5py.h5z.FILTER_DEFLATE]
 _FEWEST_CHUNKS = 4

@@ -5,9 +5,9 @@ The format calls a pixel's bin on the first chromosome x, and that on the second
 
 import math
 import struct
-import zlib
 
 import numpy as np
+from zlib_ng import zlib_ng as zlib
 
 from hicseg.model.arrays import BoolArray, Pixels
 from hicseg.read.base.stored import select
