@@ -14,8 +14,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hicseg.errors import InputError
+from hicseg.method.tracks import DECIMALS
 from hicseg.model.genome import Bins, Region
 from hicseg.model.results import Details, RegionScores, Scores, Track, axes
 from hicseg.model.settings import Settings
@@ -25,6 +27,7 @@ _MAGIC = "#hicseg-scores"
 _FIRST_COLUMNS = ("chrom", "start", "end", "axis", "bin", "score", "floor")
 _COLUMNS = {"1": _FIRST_COLUMNS, "2": (*_FIRST_COLUMNS, "lo_bin", "hi_bin", "pooling", "thin")}
 """By format."""
+_ROWS_AT_ONCE = 8192
 
 
 @dataclass(frozen=True)
@@ -50,23 +53,45 @@ def score_rows(scored: Sequence[RegionScores]) -> Iterator[str]:
     yield "\t".join(_COLUMNS[str(FORMAT_VERSION)]) + "\n"
     for entry in scored:
         for axis, bins, track in axes(entry.region, entry.scores) if entry.scores else ():
-            columns = (bins.starts, bins.ends, track.scores, track.floors)
-            rows = zip(
-                *(column.tolist() for column in columns), _details(bins, track.details), strict=True
-            )
-            for number, (start, end, score, floor, rest) in enumerate(rows, bins.offset):
-                place = f"{bins.chrom}\t{start}\t{end}\t{axis}\t{number}"
-                yield f"{place}\t{score:.6f}\t{floor:.6f}\t{rest}\n"
+            for first in range(0, len(bins), _ROWS_AT_ONCE):
+                yield _rows(bins, axis, track, slice(first, first + _ROWS_AT_ONCE))
 
 
-def _details(bins: Bins, details: Details | None) -> list[str]:
-    if details is None:
-        return ["nan\tnan\tnan\tnan"] * len(bins)
-    lines = [f"nan\tnan\tnan\t{thin:d}" for thin in details.thin.tolist()]
-    for index in np.flatnonzero(~np.isnan(details.lows)).tolist():
-        low, high = bins.offset + details.lows[index], bins.offset + details.highs[index]
-        lines[index] = f"{low:.0f}\t{high:.0f}\t{details.poolings[index]:.0f}\t0"
-    return lines
+def _rows(bins: Bins, axis: str, track: Track, part: slice) -> str:
+    """Formatted by the column, since a genome has millions."""
+    scores = track.scores[part]
+    rest: list[NDArray[Any]] = [np.full(len(scores), np.nan)] * 4
+    if (details := track.details) is not None:
+        lows, highs = (bins.offset + ends[part] for ends in (details.lows, details.highs))
+        rest = [lows, highs, details.poolings[part], details.thin[part]]
+    columns = [
+        *map(_characters, (bins.starts[part], bins.ends[part])),
+        np.tile(np.frombuffer(f"\t{axis}".encode(), np.uint8)[:, None], len(scores)),
+        _characters(bins.offset + part.start + np.arange(len(scores))),
+        *(_characters(values, DECIMALS) for values in (scores, track.floors[part])),
+        *map(_characters, rest),
+        np.full((1, len(scores)), ord("\n"), np.uint8),
+    ]
+    text = np.vstack(columns).T.tobytes().translate(None, b"\0").decode()
+    return bins.chrom + text.replace("\n", "\n" + bins.chrom, len(scores) - 1)
+
+
+def _characters(values: NDArray[Any], decimals: int = 0) -> NDArray[np.uint8]:
+    """A column for each value, which is NaN or at least 0: a tab and its digits, padded with 0s."""
+    missing = np.isnan(values)
+    if values.dtype.kind == "f":
+        values = np.rint(np.where(missing, 0, values) * 10**decimals)
+    left = values.astype(np.uint64)
+    digits = np.empty((max(len(str(left.max())), decimals + 1, 3), len(values)), np.uint8)
+    for place, line in enumerate(digits[::-1]):
+        tens = left // 10
+        line[:] = (left - 10 * tens + ord("0")) * ((left > 0) | (place <= decimals))
+        left = tens
+    if decimals:
+        digits = np.insert(digits, -decimals, ord("."), axis=0)
+    digits *= ~missing
+    digits[:3] += np.frombuffer(b"nan", np.uint8)[:, None] * missing
+    return np.insert(digits, 0, ord("\t"), axis=0)
 
 
 def _describe(entry: RegionScores) -> dict[str, Any]:
