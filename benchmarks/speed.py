@@ -66,18 +66,8 @@ def size_of(path: Path) -> list[str]:
 def beside_cooltools(label: str, path: Path) -> list[object]:
     window = 10 * cooler.Cooler(str(path)).binsize
     ours = segment(path)
-    theirs = run(
-        "cooltools",
-        "insulation",
-        "-p",
-        2,
-        "--ignore-diags",
-        2,
-        "-o",
-        "out.tsv",
-        path.resolve(),
-        window,
-    )
+    options = "-p", 2, "--ignore-diags", 2, "-o", "out.tsv"
+    theirs = run("cooltools", "insulation", *options, path.resolve(), window, repeats=3)
     figures = ours[0], round(ours[1]), theirs[0], round(theirs[1]), theirs[0] / ours[0]
     return [label, *size_of(path), *figures]
 
@@ -91,8 +81,12 @@ def chromosome(folder: Path) -> None:
 
 
 def genome(folder: Path) -> None:
-    path = simulated(folder, "genome_10kb", GENOME, 10_000, 15)
-    table(HEADER, [beside_cooltools("genome, 10 kb", path)], digits=1)
+    """The deep one has as many reads for each bp as the chromosome at 5 kb."""
+    maps = {
+        f"{name} genome, 10 kb": simulated(folder, f"{name}_genome_10kb", GENOME, 10_000, depth)
+        for name, depth in (("shallow", 15), ("deep", 62))
+    }
+    table(HEADER, (beside_cooltools(*pair) for pair in maps.items()), digits=1)
 
 
 def kilobase(folder: Path) -> None:
