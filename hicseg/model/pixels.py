@@ -50,7 +50,7 @@ class PixelStore:
         self._runs: list[_Run] = []
         self._file: IO[bytes] | None = None
         self._in_memory = 0
-        self._in_order, self._last_key = True, -1
+        self._in_order, self._last = True, (-1, -1)
 
     @classmethod
     def gather(cls, size: int, pixels: Iterable[Pixels], one_triangle: bool) -> "PixelStore":
@@ -113,18 +113,17 @@ class PixelStore:
             rows, cols, values = rows[filled], cols[filled], values[filled]
         if not len(rows):
             return
-        keys = rows.astype(np.int64, copy=False) * self.size + cols
-        if not (keys[1:] > keys[:-1]).all():
-            order = np.argsort(keys, kind="stable")
-            keys, rows, cols, values = keys[order], rows[order], cols[order], values[order]
-        self._in_order = self._in_order and keys[0] > self._last_key
-        self._last_key = keys[-1]
+        down, across = rows.astype(np.int32, copy=False), cols.astype(np.int32, copy=False)
+        if ((down[1:] < down[:-1]) | ((down[1:] == down[:-1]) & (across[1:] < across[:-1]))).any():
+            order = np.argsort(down.astype(np.int64) * self.size + across, kind="stable")
+            down, across, values = down[order], across[order], values[order]
+        self._in_order = self._in_order and (int(down[0]), int(across[0])) > self._last
+        self._last = int(down[-1]), int(across[-1])
         with np.errstate(over="ignore"):
-            narrow = values.astype(np.float32)
-        short_rows = rows.astype(np.int32)
-        columns = short_rows, cols.astype(np.int32), narrow if (narrow == values).all() else values
-        index = short_rows[::_INDEX_STEP].copy()
-        self._runs.append(_Run(tuple(map(self._keep, columns)), len(rows), index, int(rows[-1])))
+            narrow = values.astype(np.float32, copy=False)
+        columns = down, across, narrow if (narrow == values).all() else values
+        index = down[::_INDEX_STEP].copy()
+        self._runs.append(_Run(tuple(map(self._keep, columns)), len(down), index, int(down[-1])))
 
     def _keep(self, column: NDArray[Any]) -> NDArray[Any] | tuple[int, np.dtype[Any]]:
         column = np.ascontiguousarray(column)

@@ -215,6 +215,23 @@ def test_stored_pixels_with_any_filters(write_cooler, counts, monkeypatch, dtype
             assert_array_equal(values, counts[part, part][rows, cols] + 300)
 
 
+@pytest.mark.parametrize(
+    ("dtype", "odd"),
+    [("<i8", 2**16), ("<i8", 2**24 - 1), ("<i8", 2**24 + 1), ("<i8", 2**40 + 1), ("<i8", -3),
+     (">i8", 2**16), ("<u4", 2**32 - 1), ("<i2", -300), ("<u2", 2**16 - 1), ("i1", -1)],
+)  # fmt: skip
+def test_narrow_numbers_lose_nothing(write_cooler, counts, dtype, odd):
+    uri = write_cooler(matrix=counts % 100 + 1)
+    with h5py.File(uri, "a") as file:
+        data = file["pixels"].pop("count")[:].astype(np.int64)
+        data[5] = odd
+        filters = {"compression": "gzip", "shuffle": True}
+        file["pixels"].create_dataset("count", data=data.astype(dtype), chunks=(7,), **filters)
+    with open_source(uri) as source:
+        values = np.concatenate([chunk[2] for chunk in source.stored_pixels(source.region("chr1"))])
+    assert values[:18].tolist() == data[:18].tolist()
+
+
 def test_chunks_that_are_unwritten_unfiltered_or_corrupt(write_cooler, counts, load):
     uri = write_cooler()
     with h5py.File(uri, "a") as file:

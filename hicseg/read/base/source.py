@@ -59,7 +59,7 @@ class Source(ABC):
         """The cells of a region on the diagonal as the file has them, without weights.
 
         As `pixels`, but with `one_triangle` each pair comes once, with row <= column. The cells of
-        bad bins may be among them.
+        bad bins may be among them, and the numbers may have 32 bits.
         """
         return self.pixels(region, width)
 

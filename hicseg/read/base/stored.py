@@ -34,7 +34,10 @@ class Cells(Protocol):
     def read(
         self, rows: range, cols: range, width: int | None, threads: int = 1
     ) -> Iterator[Pixels]:
-        """Chunks from these rows, with at least the cells in `cols` and within `width`."""
+        """Chunks from these rows, with at least the cells in `cols` and within `width`.
+
+        Their numbers may have 32 bits.
+        """
 
 
 def select(pixels: Pixels, keep: BoolArray) -> Pixels:
@@ -143,7 +146,11 @@ class StoredSource(Source):
                 if transposed or (mirrored and down == across):
                     parts.append(select((chunk[1], chunk[0], chunk[2]), chunk[0] != chunk[1]))
                 for rows, cols, values in parts:
-                    local = rows - down.start, cols - across.start, values
+                    local: Pixels = (
+                        np.subtract(rows, down.start, dtype=np.int64),
+                        np.subtract(cols, across.start, dtype=np.int64),
+                        values.astype(np.float64, copy=False),
+                    )
                     if width is not None and reach is None:
                         local = select(local, np.abs(local[0] - local[1]) < width)
                     yield local

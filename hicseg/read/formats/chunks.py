@@ -29,7 +29,7 @@ class ChunkedColumn:
         self._chunk: int = dataset.chunks[0] if direct else 0
 
     def read(self, start: int, stop: int) -> NDArray[Any]:
-        """As ``dataset[start:stop]``, but possibly read-only."""
+        """As ``dataset[start:stop]``, but possibly read-only, and in 32 bits where they do."""
         if self._chunk and stop - start >= _FEWEST_CHUNKS * self._chunk:
             first = start - start % self._chunk
             if inflated := self._inflate(range(first, stop, self._chunk)):
@@ -53,8 +53,14 @@ class ChunkedColumn:
             return np.frombuffer(inflated, self._dtype)
         # A shuffled chunk holds the first byte of every number, then the second, and so on.
         planes = np.frombuffer(inflated, np.uint8).reshape(-1, self._dtype.itemsize, self._chunk)
+        # Most bytes of bin numbers and counts are 0.
+        used = [byte for byte in range(self._dtype.itemsize) if planes[:, byte].max()]
+        if self._dtype.str in ("<i4", "<i8", "<u4", "<u8") and max(used, default=0) < 3:
+            small = planes[:, 0].astype(np.int32)
+            for byte in filter(None, used):
+                small |= np.left_shift(planes[:, byte], 8 * byte, dtype=np.int32)
+            return small.ravel()
         numbers = np.zeros((len(planes), self._chunk, self._dtype.itemsize), np.uint8)
-        for byte in range(self._dtype.itemsize):
-            if planes[:, byte].max():  # Most bytes of bin numbers and counts are 0.
-                numbers[:, :, byte] = planes[:, byte]
+        for byte in used:
+            numbers[:, :, byte] = planes[:, byte]
         return np.frombuffer(numbers.data, self._dtype)

@@ -48,28 +48,31 @@ class RowCells:
         return read_ahead(lambda piece: self._read_rows(piece, cols, width), pieces, threads)
 
     def _read_rows(self, rows: range, across: range, width: int | None) -> Pixels:
-        numbers = np.arange(rows.start, rows.stop)
+        numbers = np.arange(rows.start, rows.stop, dtype=np.int32)
         edges = self._offsets[rows.start : rows.stop + 1]
         first, stop = int(edges[0]), int(edges[-1])
         edges = edges - first
         with reporting_damage(self._name), np.errstate(all="ignore"):
             # Whole rows, because older coolers do not keep a row's pixels in order.
-            cols = self._cols.read(first, stop).astype(np.int64, copy=False)
+            cols = self._cols.read(first, stop)
             values = self._values.read(first, stop)
             highest = cols.max()
-            if cols.min() < 0 or highest >= self._size:
+            if not 0 <= cols.min() <= highest < self._size:
                 raise damaged(self._name, "a pixel lies outside the bin table")
+            cols = cols.astype(np.int32, copy=False)
             if not _rises_in_each_row(cols, edges):
                 edges, cols, values = self._sum_repeats(edges, cols, values)
             self._check_triangle(numbers, edges, cols)
             # Far and trans pixels may be most of a row: drop them before anything is made of them.
             if width is not None or highest >= across.stop:
-                ends = across.stop if width is None else np.repeat(numbers + width, np.diff(edges))
+                ends: Any = across.stop
+                if width is not None:
+                    ends = np.repeat(numbers + min(width, self._size), np.diff(edges))
                 kept = np.flatnonzero(cols < ends)
                 edges, cols, values = np.searchsorted(kept, edges), cols[kept], values[kept]
-            return np.repeat(numbers, np.diff(edges)), cols, values.astype(np.float64)
+            return np.repeat(numbers, np.diff(edges)), cols, _as_floats(values)
 
-    def _check_triangle(self, numbers: IntArray, edges: IntArray, cols: IntArray) -> None:
+    def _check_triangle(self, numbers: NDArray[np.int32], edges: IntArray, cols: IntArray) -> None:
         filled = edges[:-1] < edges[1:]
         if self._upper and (cols[edges[:-1][filled]] < numbers[filled]).any():
             raise InputError(
@@ -85,6 +88,13 @@ class RowCells:
         keys, place = np.unique(np.repeat(corners[:-1], np.diff(edges)) + cols, return_inverse=True)
         sums = np.bincount(place, values.astype(np.float64))
         return np.searchsorted(keys, corners), keys % self._size, sums
+
+
+def _as_floats(values: NDArray[Any]) -> NDArray[Any]:
+    """In 32 bits for counts that fit, which halves every later pass."""
+    whole = values.dtype.kind in "iu"
+    fits = whole and -(2**24) <= values.min(initial=0) <= values.max(initial=0) <= 2**24
+    return values.astype(np.float32 if fits else np.float64)
 
 
 def _rises_in_each_row(cols: IntArray, edges: IntArray) -> bool:
