@@ -10,11 +10,12 @@ from hicseg.analysis.nested import nest
 from hicseg.analysis.ratios import Ratios
 from hicseg.method.contacts.coverage import fit_coverage
 from hicseg.method.contacts.survey import Survey
+from hicseg.method.crew import Crew
 from hicseg.model.arrays import FloatArray, IntArray
 from hicseg.model.genome import Bins
 from hicseg.model.results import RegionResult
 from hicseg.model.settings import Settings
-from hicseg.model.structure import Compartments
+from hicseg.model.structure import Compartments, NestedDomains
 
 _WEAKER = 0.5
 """A compartment may also end at a peak that reaches this share of the threshold."""
@@ -33,7 +34,7 @@ class Questions:
         return self.nested or self.compartments
 
     def answer(
-        self, result: RegionResult, found: Survey | None, settings: Settings
+        self, result: RegionResult, found: Survey | None, settings: Settings, crew: Crew
     ) -> RegionResult:
         """`found` is None for a region that is not a contact map."""
         fit, bins = result.segmentation, result.region.rows
@@ -46,12 +47,14 @@ class Questions:
         domains = spans_at(fit.thresh)
         note = _NO_CONTACT_MAP if found is None else "" if len(domains) else "it has no domains"
         fitted = None if found is None or note else fit_coverage(found, settings)
-        if self.nested:
+
+        def hierarchy() -> NestedDomains:
             near = None
             if found and fitted:
                 near = Ratios.between(domains, found, fitted, by_weights=False)
-            leaves = domains if fit.scores.symmetric else domains[:0]
-            result = replace(result, nested=nest(leaves, track, near, note))
+            return nest(domains if fit.scores.symmetric else domains[:0], track, near, note)
+
+        nesting = crew.aside(hierarchy) if self.nested else None
         if self.compartments:
             compartments = Compartments.none(note or _NO_FAR_BLOCKS)
             if found and fitted and fit.scores.window is None:
@@ -60,7 +63,7 @@ class Questions:
                 phase = None if self.phase is None else _by_segment(self.phase(bins), parts)
                 compartments = find_compartments(parts, domains, far, phase)
             result = replace(result, compartments=compartments)
-        return result
+        return replace(result, nested=nesting.result()) if nesting else result
 
 
 def _by_segment(values: FloatArray, spans: IntArray) -> FloatArray:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hicseg.method.contacts import _pixels
 from hicseg.method.contacts._bands import add_thirds
@@ -132,17 +133,21 @@ def _far_balance(
     coverage = np.ones(len(seen))
     for _ in range(_ROUNDS if prior else 0):
         spread = coverage[segments] * used
-        spectrum = np.fft.rfft(spread, 2 * size)
+        spectrum = _spectrum(spread)
         pairs = np.fft.irfft(np.abs(spectrum) ** 2)[:size]
         decay = np.divide(by_distance, pairs, out=np.zeros(size), where=by_distance > 0)
-        due = spread * np.fft.irfft(spectrum * 2 * np.fft.rfft(decay, 2 * size).real)[:size]
+        due = spread * np.fft.irfft(spectrum * 2 * _spectrum(decay).real)[:size]
         coverage *= np.sqrt((seen + prior) / (np.bincount(segments, due) + prior * coverage))
     return 1 / coverage[segments]
 
 
 def _pairs_by_distance(used: BoolArray) -> FloatArray:
-    spectrum = np.fft.rfft(used, 2 * len(used))
-    return np.rint(np.fft.irfft(np.abs(spectrum) ** 2)[: len(used)])
+    return np.rint(np.fft.irfft(np.abs(_spectrum(used)) ** 2)[: len(used)])
+
+
+def _spectrum(values: FloatArray | BoolArray) -> NDArray[np.complex128]:
+    """Padded so that nothing wraps around, to a power of two, which is fastest."""
+    return np.fft.rfft(values, 2 << (len(values) - 1).bit_length())
 
 
 def _smoothed(sums: FloatArray, cells: FloatArray) -> FloatArray:

@@ -90,7 +90,7 @@ class RegionReader:
             if found is None and region.on_diagonal and result.segmentation.scores.symmetric:
                 found = self.survey(region, held)
                 found = found if is_contact_map(found) else None
-            return questions.answer(result, found, self._settings)
+            return questions.answer(result, found, self._settings, self._crew)
 
     def _choose(self, region: Region, held: ExitStack) -> Values:
         settings, crew = self._settings, self._crew
