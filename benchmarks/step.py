@@ -49,7 +49,7 @@ def step_costs() -> None:
 
 
 def _rows(sweep: Callable[[int, int], object]) -> Iterator[list[object]]:
-    for window, name, depth in ((60, "deep", 200), (60, "sparse", 0.5), (120, "deep", 200)):
+    for window, name, depth in ((32, "deep", 200), (32, "sparse", 0.5), (60, "deep", 200)):
         side = window // 2
         cells = side * (side + 1) // 2
         paths, steps = _paths(np.log1p(simulate_hic(BINS, depth=depth).matrix), window)

@@ -22,9 +22,11 @@ def main() -> None:
         # The modules live until the end, so collecting among them, now or at exit, is wasted.
         gc.disable()
         from hicseg.cli.app import app
+        from hicseg.run.resources import share_one_heap
 
         gc.freeze()
         gc.enable()
+        share_one_heap()
         app(prog_name="hicseg")
     except HicsegError as error:
         _fail(f"error: {error}", error.exit_code)

@@ -1,7 +1,9 @@
 """The CPUs and memory that this process may use, cgroup limits included."""
 
+import ctypes
 import math
 import os
+import platform
 import resource
 from collections.abc import Iterator
 from pathlib import Path
@@ -10,6 +12,7 @@ PROC = Path("/proc")
 CGROUPS = Path("/sys/fs/cgroup")
 # Past memory.high a job is not killed, but it is slowed until it hardly moves.
 _MEMORY_LIMITS = ("memory.max", "memory.high", "memory.limit_in_bytes")
+_M_ARENA_MAX = -8
 
 
 def usable_cpus() -> int:
@@ -41,6 +44,15 @@ def usable_memory() -> int:
         if limit != resource.RLIM_INFINITY:
             room.append(limit - used)
     return max(min(room), 0)
+
+
+def share_one_heap() -> None:
+    """glibc would keep each thread's freed memory for that thread, and the peak would add them up.
+
+    Python allocates under its own lock, so threads do not wait any longer for a shared heap.
+    """
+    if platform.libc_ver()[0] == "glibc" and "MALLOC_ARENA_MAX" not in os.environ:
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
 
 
 def _memory_held(group: Path) -> int:
