@@ -244,3 +244,12 @@ def test_lambda_below_the_path_is_refused():
     path = lars_path(simulate_blocks(20).matrix, kmax=3)
     with pytest.raises(UsageError, match="Raise kmax"):
         path.coefs_at(path.lambdas[-1] / 2)
+
+
+@pytest.mark.parametrize("case", range(4))
+def test_tied_moves_keep_the_order_of_the_first_release(root, case):
+    """The tiles' bounds decide that order, so even a valid change to them can alter a result."""
+    with np.load(root / "tests" / "fixtures" / "v1.tied_paths.npz") as saved:
+        matrix, most, moves = (saved[f"{name}{case}"] for name in ("matrix", "max_active", "moves"))
+    steps = lars_path(matrix, max_active=int(most)).steps
+    assert [steps.rows.tolist(), steps.cols.tolist()] == moves.tolist()
