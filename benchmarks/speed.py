@@ -8,7 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import cooler
@@ -32,20 +32,22 @@ def median_seconds(work: Callable[[], object], repeats: int) -> float:
     return statistics.median(times)
 
 
-def run(program: str, *words: object, repeats: int = 1) -> tuple[float, float]:
-    """Median seconds and peak MB of a whole command, in an empty folder."""
-    peaks = []
+def in_turns(*commands: Sequence[object]) -> list[tuple[float, int]]:
+    """Each one's median seconds and peak MB. By turns, so that all meet the same machine."""
+    rounds = np.array([[_run(*command) for command in commands] for _ in range(3)])
+    return [
+        (float(np.median(seconds)), round(max(peaks)))
+        for seconds, peaks in rounds.transpose(1, 2, 0)
+    ]
 
-    def once() -> None:
-        # A child's peak starts from its parent's, so a bare Python process does the measuring.
-        with tempfile.TemporaryDirectory() as folder:
-            command = [sys.executable, "-S", "-c", _MEASURE, BIN / program, *words]
-            done = subprocess.run(
-                list(map(str, command)), cwd=folder, capture_output=True, check=True
-            )
-        peaks.append(int(done.stdout.split()[-1]) * 1024 / 1e6)
 
-    return median_seconds(once, repeats), max(peaks)
+def _run(program: object, *words: object) -> tuple[float, float]:
+    # A child's peak starts from its parent's, so a bare Python process does the measuring.
+    command = [sys.executable, "-S", "-c", _MEASURE, BIN / str(program), *words]
+    with tempfile.TemporaryDirectory() as folder:
+        started = time.perf_counter()
+        done = subprocess.run(list(map(str, command)), cwd=folder, capture_output=True, check=True)
+        return time.perf_counter() - started, int(done.stdout.split()[-1]) * 1024 / 1e6
 
 
 _MEASURE = """import os, sys
@@ -54,8 +56,8 @@ print(usage.ru_maxrss)
 sys.exit(status != 0)"""
 
 
-def segment(path: Path, *words: object) -> tuple[float, float]:
-    return run("hicseg", "segment", path.resolve(), "-p", 2, *words, repeats=3)
+def segment(path: Path, *words: object) -> list[object]:
+    return ["hicseg", "segment", path.resolve(), "-p", 2, *words]
 
 
 def size_of(path: Path) -> list[str]:
@@ -65,11 +67,10 @@ def size_of(path: Path) -> list[str]:
 
 def beside_cooltools(label: str, path: Path) -> list[object]:
     window = 10 * cooler.Cooler(str(path)).binsize
-    ours = segment(path)
     options = "-p", 2, "--ignore-diags", 2, "-o", "out.tsv"
-    theirs = run("cooltools", "insulation", *options, path.resolve(), window, repeats=3)
-    figures = ours[0], round(ours[1]), theirs[0], round(theirs[1]), theirs[0] / ours[0]
-    return [label, *size_of(path), *figures]
+    insulation = "cooltools", "insulation", *options, path.resolve(), window
+    ours, theirs = in_turns(segment(path), insulation)
+    return [label, *size_of(path), *ours, *theirs, theirs[0] / ours[0]]
 
 
 def _chr1(folder: Path) -> Path:
@@ -90,31 +91,33 @@ def genome(folder: Path) -> None:
 
 
 def kilobase(folder: Path) -> None:
-    whole = beside_cooltools("chr1, 1 kb", simulated(folder, "chr1_1kb", CHR1, 1000, 6))
-    table(HEADER, [whole], digits=1)
+    whole = simulated(folder, "chr1_1kb", CHR1, 1000, 6)
+    table(HEADER, [beside_cooltools("chr1, 1 kb", whole)], digits=1)
     # Deeper, to make up for the far pixels that a short chromosome lacks.
     tenth = simulated(folder, "tenth_1kb", {"chr1": CHR1["chr1"] // 10}, 1000, 8)
-    seconds, _ = segment(tenth)
-    row = [*size_of(tenth), seconds, whole[3] / seconds]
-    table(
-        ["bins of a tenth", "million pixels", "s", "the whole takes, times that"], [row], digits=1
-    )
+    (short, _), (long, _) = in_turns(segment(tenth), segment(whole))
+    header = ["bins of a tenth", "million pixels", "s", "the whole takes, times that"]
+    table(header, [[*size_of(tenth), short, long / short]], digits=1)
 
 
 def options(folder: Path) -> None:
     path = _chr1(folder)
     cases = {
-        "the default": (path,),
-        "the same map as .hic": (as_hic(path),),
-        "`--window 4Mb`": (path, "--window", "4Mb"),
-        "`--nested` and `--compartments`": (path, "--nested", "n.bed", "--compartments", "c.bed"),
-        "`--plot report.html`": (path, "--plot", "report.html"),
-        "`-p 1`": (path, "-p", 1),
+        "the default": segment(path),
+        "the same map as .hic": segment(as_hic(path)),
+        "`--window 4Mb`": segment(path, "--window", "4Mb"),
+        "`--nested` and `--compartments`": segment(
+            path, "--nested", "n.bed", "--compartments", "c.bed"
+        ),
+        "`--plot report.html`": segment(path, "--plot", "report.html"),
+        "`-p 1`": segment(path, "-p", 1),
+        "`hicseg diff` with itself": ["hicseg", "diff", path.resolve(), path.resolve(), "-p", 2],
     }
-    measured = {label: segment(*words) for label, words in cases.items()}
-    measured["`hicseg diff` with itself"] = run("hicseg", "diff", *[path.resolve()] * 2, "-p", 2)
-    base = measured["the default"][0]
-    rows = ([label, seconds / base, round(peak)] for label, (seconds, peak) in measured.items())
+    measured = in_turns(*cases.values())
+    rows = (
+        [label, seconds / measured[0][0], peak]
+        for label, (seconds, peak) in zip(cases, measured, strict=True)
+    )
     table(["chr1, 5 kb", "time over the default's", "MB"], rows)
 
 
