@@ -16,9 +16,8 @@ settings.load_profile("seeded")
 
 ROOT = Path(__file__).resolve().parents[1]
 QUICK = (
-    "analysis/test_compare", "api/", "cli/test_help", "cli/test_select", "method/test_contacts",
-    "method/test_lars", "model/", "read/", "run/", "simulate/", "test_scorefile",
-    "write/test_write_tracks",
+    "analysis/test_compare", "api/", "cli/test_help", "method/test_contacts", "method/test_lars",
+    "model/", "read/", "run/", "simulate/", "test_scorefile",
 )  # fmt: skip
 SLOW_READERS = ("test_read_public_data", "test_read_text_properties")
 
