@@ -41,7 +41,7 @@ class Octave(Contrast):
 
     @property
     def pooling(self) -> int:
-        """Of the level for which these are the nearest cells, and so lead its votes."""
+        """Of the level at which these are the nearest cells that the lasso sees."""
         return self.nearest // NEAREST
 
 

@@ -1,7 +1,6 @@
 """The block means of a map that is not held in memory."""
 
 from collections.abc import Iterator
-from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +13,7 @@ from hicseg.model.pixels import PixelStore
 from hicseg.model.results import Scores, Segmentation
 
 _BLOCKS_AT_ONCE = 1 << 19
+_Strip = tuple[IntArray, NDArray[np.int32], FloatArray]
 
 
 def fit_contacts(
@@ -24,8 +24,7 @@ def fit_contacts(
     edges = np.r_[0, scores.row_track.change_points(thresh), len(kept)]
     factors = np.where(kept, 1.0 if weights is None else weights, np.nan)
     stops = _stops(edges, scores.window)
-    means_of = partial(_strip, pixels, factors, edges, stops, scores.window)
-    strips = crew.each(means_of, _runs(stops))
+    strips = _strips(pixels, factors, edges, stops, scores.window, crew)
     lengths, cols, means = (np.concatenate(parts) for parts in zip(*strips, strict=True))
     filled = np.add.reduceat(kept, edges[:-1], dtype=np.int64) > 0
     blocks = SymmetricBlocks(edges, filled, stops, np.r_[0, np.cumsum(lengths)], cols, means)
@@ -44,39 +43,44 @@ def _runs(stops: IntArray) -> Iterator[range]:
     first = 0
     while first < len(stops):
         most = int(np.clip(_BLOCKS_AT_ONCE // (stops[first] - first), 1, 256))
-        yield range(first, first := min(first + most, len(stops)))
+        stop = min(first + most, len(stops))
+        yield range(first, stop)
+        first = stop
 
 
-def _strip(
+def _strips(
     pixels: PixelStore,
     factors: FloatArray,
     edges: IntArray,
     stops: IntArray,
     window: int | None,
-    run: range,
-) -> tuple[IntArray, NDArray[np.int32], FloatArray]:
-    """For each row segment its number of blocks; and their columns and means."""
-    first, kept = run.start, ~np.isnan(factors)
-    segments, kept_before = (
-        np.repeat(np.arange(len(stops)), np.diff(edges)),
-        np.r_[0, np.cumsum(kept)],
-    )
-    shape = len(run), stops[run[-1]] - first
-    sums, missing = np.zeros(shape), np.zeros(shape, dtype=np.int64)
-    for chunk in pixels.chunks(edges[first], edges[run.stop]):
-        _pixels.add_blocks(chunk, factors, segments, first, sums, missing)
-    sizes = np.diff(kept_before[edges[first : first + shape[1] + 1]])
-    cells = np.outer(sizes[: len(run)], sizes)
-    filled = cells > 0
-    if window is not None:
-        _cut_to_window(cells, kept, kept_before, edges[first:], window)
-    cells -= missing
-    rows, cols = np.nonzero((sums != 0) | (filled & (cells == 0)))
-    inside = (rows <= cols) & (first + cols < stops[first + rows])
-    rows, cols = rows[inside], cols[inside]
-    with np.errstate(invalid="ignore"):
-        means = sums[rows, cols] / cells[rows, cols]
-    return np.bincount(rows, minlength=len(run)), (first + cols).astype(np.int32), means
+    crew: Crew,
+) -> Iterator[_Strip]:
+    """For a few row segments at a time: each one's number of blocks, their columns and means."""
+    segments = np.repeat(np.arange(len(stops)), np.diff(edges))
+    kept = ~np.isnan(factors)
+    kept_before = np.r_[0, np.cumsum(kept)]
+
+    def strip(run: range) -> _Strip:
+        first = run.start
+        shape = len(run), stops[run[-1]] - first
+        sums, missing = np.zeros(shape), np.zeros(shape, dtype=np.int64)
+        for chunk in pixels.chunks(edges[first], edges[run.stop]):
+            _pixels.add_blocks(chunk, factors, segments, first, sums, missing)
+        sizes = np.diff(kept_before[edges[first : first + shape[1] + 1]])
+        cells = np.outer(sizes[: len(run)], sizes)
+        filled = cells > 0
+        if window is not None:
+            _cut_to_window(cells, kept, kept_before, edges[first:], window)
+        cells -= missing
+        rows, cols = np.nonzero((sums != 0) | (filled & (cells == 0)))
+        inside = (rows <= cols) & (first + cols < stops[first + rows])
+        rows, cols = rows[inside], cols[inside]
+        with np.errstate(invalid="ignore"):
+            means = sums[rows, cols] / cells[rows, cols]
+        return np.bincount(rows, minlength=len(run)), (first + cols).astype(np.int32), means
+
+    return crew.each(strip, _runs(stops))
 
 
 def _cut_to_window(

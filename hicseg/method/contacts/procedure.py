@@ -10,7 +10,7 @@ from hicseg.method.contacts.coverage import NEAREST, Coverage, fit_coverage
 from hicseg.method.contacts.depth import ENOUGH_CONTACTS
 from hicseg.method.contacts.peaks import Peaks, score_peaks
 from hicseg.method.contacts.position import intervals
-from hicseg.method.contacts.pyramid import LEVEL_WINDOW, Level, build_pyramid
+from hicseg.method.contacts.pyramid import Level, build_pyramid, widest_window
 from hicseg.method.contacts.strength import strengths
 from hicseg.method.contacts.surprise import coarsest_poolings
 from hicseg.method.contacts.survey import Survey
@@ -80,8 +80,7 @@ def _track(
 
 
 def _with_notes(track: Track, found: Survey, fitted: Coverage, settings: Settings) -> Scores:
-    window = LEVEL_WINDOW if settings.window is None else USUAL_WINDOW
-    limits = window_limits(min(found.width, window), settings)
+    limits = window_limits(min(found.width, widest_window(settings.window)), settings)
     used = settings_used("contacts", limits, settings.transform or "none", fitted.nearest)
     used["kmax"] = settings.kmax
     used["balanced"] = fitted.balanced

@@ -14,7 +14,7 @@ from hicseg.model.arrays import FloatArray
 from hicseg.model.settings import USUAL_WINDOW, Settings
 
 LEVEL_WINDOW = 32
-"""In pooled bins. A wider one finds nothing that the next level does not, and costs its square."""
+"""In pooled bins. The next level sees what a wider one would, at a fraction of the cost."""
 _FEWEST_ROWS = 2048
 
 
@@ -45,10 +45,14 @@ class Level:
         return self.counts[cells].astype(np.float64), self.expected[cells].astype(np.float64)
 
 
+def widest_window(window: int | None) -> int:
+    """In pooled bins, at any level that the lasso sees."""
+    return LEVEL_WINDOW if window is None else USUAL_WINDOW
+
+
 def count_levels(size: int, window: int | None) -> int:
-    """Up to the level at which one window holds the region, or `window` has the usual size."""
-    span, bins = (size, LEVEL_WINDOW) if window is None else (min(size, window), USUAL_WINDOW)
-    return 1 + (-(-span // bins) - 1).bit_length()
+    """Up to the level at which one window holds the region, or as much of it as `window` spans."""
+    return 1 + (-(-min(size, window or size) // widest_window(window)) - 1).bit_length()
 
 
 def build_pyramid(found: Survey, fitted: Coverage, settings: Settings, crew: Crew) -> list[Level]:

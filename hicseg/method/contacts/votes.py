@@ -20,7 +20,7 @@ from hicseg.model.settings import FEWEST_BINS, Settings
 
 _PRIOR = 0.1
 """A cell is drawn toward its expected value as if it had this share of a usual cell's reads."""
-_FEWEST = 16
+_FEWEST_SUBSAMPLES = 16
 _BINS_AT_ONCE = 40_000
 
 
@@ -54,7 +54,8 @@ def subsamples_at(pooling: int, settings: Settings) -> int:
     """The levels share them, in pairs: half go to the finest, a quarter to the next, and so on."""
     if settings.window is not None:
         return settings.subsamples
-    return min(max(2 * -(-settings.subsamples // (4 * pooling)), _FEWEST), settings.subsamples)
+    pairs = -(-settings.subsamples // (4 * pooling))
+    return min(max(2 * pairs, _FEWEST_SUBSAMPLES), settings.subsamples)
 
 
 class _Batch(NamedTuple):

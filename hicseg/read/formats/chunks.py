@@ -29,7 +29,7 @@ class ChunkedColumn:
         self._chunk: int = dataset.chunks[0] if direct else 0
 
     def read(self, start: int, stop: int) -> NDArray[Any]:
-        """As ``dataset[start:stop]``, but possibly read-only, and in 32 bits where they do."""
+        """As ``dataset[start:stop]``, but possibly read-only, and small integers as int32."""
         if self._chunk and stop - start >= _FEWEST_CHUNKS * self._chunk:
             first = start - start % self._chunk
             if inflated := self._inflate(range(first, stop, self._chunk)):
