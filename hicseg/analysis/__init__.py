@@ -1,1 +1,1 @@
-"""The questions that follow a fit."""
+"""The analyses that follow a fit."""

@@ -43,14 +43,16 @@ def nest(leaves: IntArray, track: Track, ratios: Ratios | None, note: str = "") 
 def _parents(ratios: Ratios) -> list[tuple[int, int]]:
     """As the first domain and the one after the last. Edge k is where domain k begins."""
     spans = ratios.spans
-    is_wall = np.r_[True, spans[1:, 0] != spans[:-1, 1], True]
-    depths = np.where(is_wall, np.inf, np.append(ratios.insulation(range(2, _NEAR)), 0))
+    is_stretch_end = np.r_[True, spans[1:, 0] != spans[:-1, 1], True]
+    depths = np.where(is_stretch_end, np.inf, np.append(ratios.insulation(range(2, _NEAR)), 0))
     before, after = _deeper_neighbours(depths)
-    cut = np.flatnonzero(~is_wall & (after - before <= MOST_LEAVES))
+    cut = np.flatnonzero(~is_stretch_end & (after - before <= MOST_LEAVES))
     first, stop = before[cut], after[cut]
     # The domains outside end at the next deeper edge, beyond which contacts fall again.
-    outer_first = np.where(is_wall[first], first, np.maximum(before[first], first - _MOST_OUTSIDE))
-    outer_stop = np.where(is_wall[stop], stop, np.minimum(after[stop], stop + _MOST_OUTSIDE))
+    outer_first = np.where(
+        is_stretch_end[first], first, np.maximum(before[first], first - _MOST_OUTSIDE)
+    )
+    outer_stop = np.where(is_stretch_end[stop], stop, np.minimum(after[stop], stop + _MOST_OUTSIDE))
     within = _running_totals(ratios)
     inside = _between(within, first, cut, stop)
     above = _between(within, outer_first, cut, stop) - inside
@@ -62,7 +64,7 @@ def _parents(ratios: Ratios) -> list[tuple[int, int]]:
         supported &= total >= _USUAL * cells
     # The last few diagonals of a whole map may be empty by chance.
     seen = spans[outer_stop - 1, 1] - spans[outer_first, 0] <= 1.1 * ratios.reach
-    chosen = supported & seen & ~(is_wall[first] & is_wall[stop])
+    chosen = supported & seen & ~(is_stretch_end[first] & is_stretch_end[stop])
     return list(zip(first[chosen].tolist(), stop[chosen].tolist(), strict=True))
 
 

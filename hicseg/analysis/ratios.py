@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from hicseg.method.contacts import _pixels
 from hicseg.method.contacts._bands import add_thirds
+from hicseg.method.contacts.contact_map import ContactMap
 from hicseg.method.contacts.coverage import NEAREST, Coverage
-from hicseg.method.contacts.survey import Survey
 from hicseg.model.arrays import BoolArray, FloatArray, IntArray
 
 _MOST_RATIO = 20.0
@@ -21,7 +21,7 @@ _SMOOTHING = 1.05
 class Ratios:
     """Arrays are by place. The expected value is that between different segments."""
 
-    found: Survey
+    found: ContactMap
     factors: FloatArray
     """They balance a bin's values; 0 for a bin that is left out."""
     segments: IntArray
@@ -31,10 +31,10 @@ class Ratios:
 
     @classmethod
     def between(
-        cls, spans: IntArray, found: Survey, fitted: Coverage, by_weights: bool
+        cls, spans: IntArray, found: ContactMap, fitted: Coverage, by_weights: bool
     ) -> "Ratios":
         """`spans` has a row for each segment: its first bin and its stop."""
-        spans = np.column_stack([found.places[spans[:, 0]], found.places[spans[:, 1] - 1] + 1])
+        spans = np.column_stack([found.grid[spans[:, 0]], found.grid[spans[:, 1] - 1] + 1])
         places = np.arange(len(fitted.coverage))
         segments = np.maximum(np.searchsorted(spans[:, 0], places, side="right") - 1, 0)
         used = (
@@ -46,7 +46,7 @@ class Ratios:
         elif fitted.balanced:
             _equalise_rows(found, factors)
         else:
-            factors *= fitted.tilt
+            factors *= fitted.residual_bias
         sums, _ = _totals(found, factors, segments, NEAREST)
         cells = _pairs_by_distance(used)
         for first, stop in spans.tolist():
@@ -97,22 +97,22 @@ class Ratios:
         inverse = np.divide(1, self.decay, out=np.zeros(len(self.decay)), where=self.decay > 0)
         for chunk in self.found.pixels.chunks():
             _pixels.add_ratios(
-                chunk, self.found.places, self.factors, self.segments, inverse, _MOST_RATIO,
+                chunk, self.found.grid, self.factors, self.segments, inverse, _MOST_RATIO,
                 groups, sums, squares,
             )  # fmt: skip
 
 
 def _totals(
-    found: Survey, factors: FloatArray, segments: IntArray, nearest: int
+    found: ContactMap, factors: FloatArray, segments: IntArray, nearest: int
 ) -> tuple[FloatArray, FloatArray]:
     """Of the balanced values between segments that far apart: by distance, and by place."""
-    by_distance, by_place = np.zeros((2, len(factors)))
+    by_distance, by_bin = np.zeros((2, len(factors)))
     for chunk in found.pixels.chunks():
-        _pixels.add_totals(chunk, found.places, factors, segments, nearest, by_distance, by_place)
-    return by_distance, by_place
+        _pixels.add_totals(chunk, found.grid, factors, segments, nearest, by_distance, by_bin)
+    return by_distance, by_bin
 
 
-def _equalise_rows(found: Survey, factors: FloatArray) -> None:
+def _equalise_rows(found: ContactMap, factors: FloatArray) -> None:
     """As balancing weights do. The factors are close already, so a few rounds are enough."""
     for _ in range(_ROUNDS // 2):
         _, totals = _totals(found, factors, np.arange(len(factors)), NEAREST)
@@ -122,12 +122,12 @@ def _equalise_rows(found: Survey, factors: FloatArray) -> None:
 
 
 def _far_balance(
-    found: Survey, factors: FloatArray, segments: IntArray, longest: int
+    found: ContactMap, factors: FloatArray, segments: IntArray, longest: int
 ) -> FloatArray:
     """A correction for each segment. Near the diagonal, a compact one only seems well covered."""
     used, size = factors > 0, len(factors)
-    by_distance, by_place = _totals(found, factors, segments, min(longest, size // 8))
-    seen = np.bincount(segments, by_place)
+    by_distance, by_bin = _totals(found, factors, segments, min(longest, size // 8))
+    seen = np.bincount(segments, by_bin)
     # An average bin's worth of contacts steadies the segments that have few.
     prior = seen.sum() / max(used.sum(), 1)
     coverage = np.ones(len(seen))

@@ -22,7 +22,7 @@ from hicseg.api.inputs import (
 )
 from hicseg.api.tables import as_frame
 from hicseg.errors import UsageError
-from hicseg.method.crew import Progress, ignore_progress
+from hicseg.method.workers import Progress, ignore_progress
 from hicseg.model.settings import (
     DEFAULT_FDR,
     DEFAULT_SUBSAMPLES,
@@ -35,8 +35,8 @@ from hicseg.plot.files import check_picture_path
 from hicseg.read import choose_regions, input_stem, open_source
 from hicseg.read.formats.array import ArraySource
 from hicseg.run.diff import diff_regions
-from hicseg.run.members import line_up
 from hicseg.run.resources import usable_cpus
+from hicseg.run.samples import line_up
 from hicseg.write.atomic import Staging, check_targets
 from hicseg.write.diff import diff_bed, diff_tsv
 
@@ -126,9 +126,9 @@ def diff(
         ]
         chosen = [region] if isinstance(region, str) else region or ()
         regions = choose_regions(sources[0], chosen, view, None)
-        members = line_up(names, sources, regions, whole=not chosen and view is None)
+        lined_up = line_up(names, sources, regions, whole=not chosen and view is None)
         threads = nproc or usable_cpus()
-        found = diff_regions(members, len(side_a), settings, thresh, fdr, threads, progress)
+        found = diff_regions(lined_up, len(side_a), settings, thresh, fdr, threads, progress)
         with Staging() as staging:
             for path, lines in zip(files, (diff_tsv, diff_bed), strict=False):
                 staging.text(path, lines(found))
@@ -136,8 +136,8 @@ def diff(
                 from hicseg.plot.diff import Side, save_diff
 
                 first, second = (
-                    Side(input_stem(member.name), member.source, member.regions)
-                    for member in (members[0], members[len(side_a)])
+                    Side(input_stem(each.name), each.source, each.regions)
+                    for each in (lined_up[0], lined_up[len(side_a)])
                 )
                 with staging.path(picture) as path:
                     save_diff(path, found, first, second)

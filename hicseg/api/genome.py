@@ -13,16 +13,16 @@ from hicseg._version import __version__
 from hicseg.api.inputs import (
     PathLike,
     ReadKeywords,
+    analyses_for,
     as_path,
     check_phase,
     input_files,
     location_of,
-    questions_for,
     read_options,
 )
 from hicseg.api.tables import GenomeSegmentation
 from hicseg.errors import UsageError
-from hicseg.method.crew import Progress, ignore_progress
+from hicseg.method.workers import Progress, ignore_progress
 from hicseg.model.settings import (
     DEFAULT_SUBSAMPLES,
     DEFAULT_THRESH,
@@ -101,14 +101,14 @@ def segment_genome(
         if isinstance(window, str):
             window = parse_window(window, _bin_width(source))
         settings = replace(settings, window=window)
-        questions = questions_for(source, bool(nested), bool(compartments), as_path(phase))
+        analyses = analyses_for(source, bool(nested), bool(compartments), as_path(phase))
         provenance = Provenance(__version__, settings, recorded(options))
         checkpoints = None
         if outputs.prefix is not None:
             checkpoints = Checkpoints(outputs.path("resume"), provenance, resume)
         threads = nproc or usable_cpus()
         run = segment_regions(
-            source, regions, settings, thresh, threads, progress, checkpoints, questions
+            source, regions, settings, thresh, threads, progress, checkpoints, analyses
         )
         if checkpoints and resume:
             logger.warning("Resumed with %d of %d regions done.", checkpoints.reused, len(regions))
@@ -144,8 +144,8 @@ def select_genome(
     outputs.check(input_files(location, options.bins, as_path(phase), *files))
 
     with open_source(location, options) as source:
-        questions = questions_for(source, bool(nested), bool(compartments), as_path(phase))
-        run = select_regions(source, saved, provenance.settings, thresh, questions)
+        analyses = analyses_for(source, bool(nested), bool(compartments), as_path(phase))
+        run = select_regions(source, saved, provenance.settings, thresh, analyses)
         outputs.check_space(source, [entry.region for entry in run.scored])
         return _finish(run, outputs, location, source, provenance, thresh)
 

@@ -1,10 +1,10 @@
-"""From a caller's arguments to a location, its reading options, and the questions asked."""
+"""From a caller's arguments to a location, its reading options, and the analyses asked for."""
 
 import os
 from pathlib import Path
 from typing import Any, TypedDict
 
-from hicseg.analysis.questions import Questions
+from hicseg.analysis.requested import Analyses
 from hicseg.errors import UsageError
 from hicseg.model.units import parse_bp
 from hicseg.read import ReadOptions, Source, input_path
@@ -70,8 +70,6 @@ def check_phase(phase: object, compartments: object) -> None:
         raise UsageError("--phase orients the compartments. Add --compartments, or leave it out.")
 
 
-def questions_for(
-    source: Source, nested: bool, compartments: bool, phase: Path | None
-) -> Questions:
+def analyses_for(source: Source, nested: bool, compartments: bool, phase: Path | None) -> Analyses:
     means = None if phase is None else read_signal(phase, source.chroms).means
-    return Questions(nested, compartments, means)
+    return Analyses(nested, compartments, means)

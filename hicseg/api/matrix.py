@@ -7,10 +7,10 @@ from contextlib import contextmanager
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hicseg.analysis.questions import Questions
+from hicseg.analysis.requested import Analyses
 from hicseg.errors import InputError, UsageError
-from hicseg.method.crew import Crew, ignore_progress
 from hicseg.method.tracks import no_track
+from hicseg.method.workers import Workers, ignore_progress
 from hicseg.model.genome import Region
 from hicseg.model.results import RegionResult, Scores, Segmentation
 from hicseg.model.settings import (
@@ -87,7 +87,7 @@ def select(Y: ArrayLike, scores: Scores, thresh: float = DEFAULT_THRESH) -> Segm
 
 def find_nested(Y: ArrayLike, segmentation: Segmentation) -> NestedDomains:
     """The hierarchy that has the domains of `segmentation` as its leaves."""
-    nested = _ask(Y, segmentation, Questions(nested=True)).nested
+    nested = _analyse(Y, segmentation, Analyses(nested=True)).nested
     assert nested is not None
     return nested
 
@@ -99,15 +99,15 @@ def find_compartments(
     track = None if phase is None else np.asarray(phase, dtype=np.float64)
     if track is not None and track.shape != segmentation.scores.row_track.scores.shape:
         raise UsageError(f"phase must have one value for each bin, but its shape is {track.shape}.")
-    questions = Questions(compartments=True, phase=None if track is None else lambda bins: track)
-    compartments = _ask(Y, segmentation, questions).compartments
+    analyses = Analyses(compartments=True, phase=None if track is None else lambda bins: track)
+    compartments = _analyse(Y, segmentation, analyses).compartments
     assert compartments is not None
     return compartments
 
 
-def _ask(values: ArrayLike, segmentation: Segmentation, questions: Questions) -> RegionResult:
+def _analyse(values: ArrayLike, segmentation: Segmentation, analyses: Analyses) -> RegionResult:
     with _reading(values, segmentation.scores) as (reader, region):
-        result = reader.answer(questions, RegionResult(region, segmentation), None)
+        result = reader.analyse(analyses, RegionResult(region, segmentation), None)
     for notice in structure_notices([result]):
         logger.warning("%s", notice)
     return result
@@ -119,8 +119,8 @@ def _reading(values: ArrayLike, scores: Scores) -> Iterator[tuple[RegionReader, 
     region = source.region(source.chroms[0])
     if region.shape != (len(scores.row_track.scores), len(scores.col_track.scores)):
         raise InputError("The scores come from a matrix of another shape. Pass the one segmented.")
-    with Crew(1) as crew:
-        yield RegionReader(source, Settings(window=scores.window), crew), region
+    with Workers(1) as workers:
+        yield RegionReader(source, Settings(window=scores.window), workers), region
 
 
 def _as_source(values: ArrayLike, window: int | None) -> ArraySource:

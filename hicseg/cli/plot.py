@@ -4,7 +4,7 @@ import logging
 from pathlib import Path
 from typing import Annotated
 
-from hicseg.api.inputs import check_phase, input_files, questions_for
+from hicseg.api.inputs import analyses_for, check_phase, input_files
 from hicseg.cli import options as opt
 from hicseg.cli.options import option
 from hicseg.cli.reading import Reading
@@ -80,8 +80,8 @@ def command(
         if zoom is not None:
             shown = [e for e in saved if zoom.chrom in (e.region.rows.chrom, e.region.cols.chrom)]
             saved = shown or saved
-        questions = questions_for(source, nested, compartments, phase)
-        run = select_regions(source, saved, provenance.settings, thresh, questions)
+        analyses = analyses_for(source, nested, compartments, phase)
+        run = select_regions(source, saved, provenance.settings, thresh, analyses)
         for notice in structure_notices(run.results):
             logger.warning("%s", notice)
         with Staging() as staging, staging.path(output) as path:

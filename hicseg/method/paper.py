@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from hicseg.method.crew import Crew, Progress, reported
 from hicseg.method.peaks import dips
 from hicseg.method.prepare import prepare
 from hicseg.method.solver import Solver
 from hicseg.method.stability import Ballot, Draw, poll, solve
 from hicseg.method.tracks import DECIMALS, on_all_bins
 from hicseg.method.transform import transform_values
+from hicseg.method.workers import Progress, Workers, reported
 from hicseg.model.arrays import BoolArray, FloatArray, IntArray, Matrix
 from hicseg.model.limits import path_limits
 from hicseg.model.mask import Mask
@@ -17,7 +17,7 @@ from hicseg.model.settings import Settings
 
 
 def score_paper(
-    matrix: Matrix, mask: Mask, settings: Settings, crew: Crew, progress: Progress
+    matrix: Matrix, mask: Mask, settings: Settings, workers: Workers, progress: Progress
 ) -> Scores:
     transform, ignore_diags = settings.transform or "none", settings.ignore_diags or 0
     values, mask = prepare(matrix, mask, ignore_diags, transform)
@@ -30,7 +30,7 @@ def score_paper(
         found = solve(solver, values, draw, limits, symmetric=False, centred=False)
         return Ballot(_count(draw.rows, found.rows, n_rows), _count(draw.cols, found.cols, n_cols))
 
-    ballots = reported(crew.map(vote, range(settings.subsamples)), settings.subsamples, progress)
+    ballots = reported(workers.map(vote, range(settings.subsamples)), settings.subsamples, progress)
     row_votes, col_votes = poll(ballots, mask.symmetric)
     rows = _track(row_votes, mask.rows)
     cols = rows if mask.symmetric else _track(col_votes, mask.cols)

@@ -36,7 +36,7 @@ class Bins:
         return int(np.sort(self.ends - self.starts)[len(self) // 2])
 
     @property
-    def places(self) -> IntArray:
+    def grid(self) -> IntArray:
         """Each bin's number, if the holes between bins were filled with more, up to a limit."""
         holes = self.starts[1:] - self.ends[:-1]
         if not holes.any():

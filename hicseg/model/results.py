@@ -58,11 +58,11 @@ class Track:
     def count_thin(self) -> int:
         return 0 if self.details is None else int(np.count_nonzero(self.details.thin))
 
-    def domains(self, points: IntArray, places: IntArray | None = None) -> list[tuple[int, int]]:
+    def domains(self, points: IntArray, grid: IntArray | None = None) -> list[tuple[int, int]]:
         """(first, stop) of the segments between `points`, less unmappable and thin stretches."""
         return [
             span
-            for start, end in mappable_stretches(self.judged, places)
+            for start, end in mappable_stretches(self.judged, grid)
             for span in pairwise([start, *points[(start < points) & (points < end)].tolist(), end])
         ]
 

@@ -77,7 +77,7 @@ class Side:
         return self._cut_at(self.change_points[:0])
 
     def _cut_at(self, points: IntArray) -> IntArray:
-        runs = self.track.domains(points, self.whole.places)
+        runs = self.track.domains(points, self.whole.grid)
         return self.spans(*np.array(runs, dtype=np.int64).reshape(-1, 2).T)
 
     def intervals(self, points: IntArray) -> IntArray:

@@ -29,20 +29,20 @@ def notices(run: Run, source: Source, settings: Settings, thresh: float) -> Iter
 
 
 def structure_notices(results: Sequence[RegionResult]) -> Iterator[str]:
-    places: dict[tuple[str, str], list[str]] = defaultdict(list)
+    regions: dict[tuple[str, str], list[str]] = defaultdict(list)
     for result in results:
         nested, compartments = result.nested, result.compartments
         if nested and nested.note:
-            places["No nested domains in", nested.note].append(result.region.name)
+            regions["No nested domains in", nested.note].append(result.region.name)
         if compartments and compartments.note:
             opening = (
                 "Doubtful compartments in" if len(compartments.values) else "No compartments in"
             )
-            places[opening, compartments.note].append(result.region.name)
+            regions[opening, compartments.note].append(result.region.name)
         if compartments and len(compartments.values) and not compartments.phased:
             rule = "A is taken to be the side with the shorter domains; --phase can tell"
-            places["A and B may be swapped in", rule].append(result.region.name)
-    for (opening, reason), names in places.items():
+            regions["A and B may be swapped in", rule].append(result.region.name)
+    for (opening, reason), names in regions.items():
         yield f"{opening} {list_some(names, NAMES_SHOWN)}: {reason}."
 
 

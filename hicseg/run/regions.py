@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from hicseg.analysis.questions import Questions
+from hicseg.analysis.requested import Analyses
 from hicseg.errors import InputError, UsageError
-from hicseg.method.crew import Crew, Progress
+from hicseg.method.workers import Progress, Workers
 from hicseg.model.genome import Bins, Region
 from hicseg.model.results import RegionResult, RegionScores
 from hicseg.model.settings import Settings
@@ -20,7 +20,7 @@ from hicseg.run.values import RegionReader, Values
 
 logger = logging.getLogger(__name__)
 
-_NO_QUESTIONS = Questions()
+_NO_ANALYSES = Analyses()
 _Outcome = tuple[RegionScores, RegionResult | None]
 
 
@@ -43,7 +43,7 @@ def segment_regions(
     nproc: int,
     progress: Progress,
     checkpoints: Checkpoints | None = None,
-    questions: Questions = _NO_QUESTIONS,
+    analyses: Analyses = _NO_ANALYSES,
 ) -> Run:
     check_run(regions, settings, nproc)
     tally = Tally([seconds_to_fit(region, settings) + 1e-9 for region in regions], progress)
@@ -63,11 +63,11 @@ def segment_regions(
                 if checkpoints and len(regions) > 1:
                     checkpoints.save(entry)
             tally.report(number, 1)
-            return _outcome(entry, reader, values, thresh, questions)
+            return _outcome(entry, reader, values, thresh, analyses)
 
-    with Crew(nproc) as crew:
-        reader = RegionReader(source, settings, crew)
-        return Run.of(each_region(segment, regions, crew))
+    with Workers(nproc) as workers:
+        reader = RegionReader(source, settings, workers)
+        return Run.of(each_region(segment, regions, workers))
 
 
 def select_regions(
@@ -75,7 +75,7 @@ def select_regions(
     saved: Sequence[RegionScores],
     settings: Settings,
     thresh: float,
-    questions: Questions = _NO_QUESTIONS,
+    analyses: Analyses = _NO_ANALYSES,
 ) -> Run:
     """The same run from saved scores, once each region's values prove to be those scored."""
     rank = {chrom: index for index, chrom in enumerate(source.chroms)}
@@ -93,20 +93,20 @@ def select_regions(
         with reader.as_scored(entry.region, entry.fingerprint) as values:
             if values.fingerprint != entry.fingerprint:
                 raise _another_matrix(f"the values of {entry.region.name} differ")
-            return _outcome(entry, reader, values, thresh, questions)
+            return _outcome(entry, reader, values, thresh, analyses)
 
-    with Crew(usable_cpus()) as crew:
-        reader = RegionReader(source, settings, crew)
+    with Workers(usable_cpus()) as workers:
+        reader = RegionReader(source, settings, workers)
         return Run.of([select(entry) for entry in located])
 
 
 def _outcome(
-    entry: RegionScores, reader: RegionReader, values: Values, thresh: float, questions: Questions
+    entry: RegionScores, reader: RegionReader, values: Values, thresh: float, analyses: Analyses
 ) -> _Outcome:
     if entry.scores is None or values.fit is None:
         return entry, None
     result = RegionResult(entry.region, values.fit(entry.scores, thresh))
-    return entry, reader.answer(questions, result, values) if questions else result
+    return entry, reader.analyse(analyses, result, values) if analyses else result
 
 
 def _locate(source: Source, saved: Region) -> Region:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
-from hicseg.method.crew import Crew, Progress
+from hicseg.method.workers import Progress, Workers
 from hicseg.model.genome import Region
 from hicseg.model.settings import FEWEST_BINS
 from hicseg.run.estimate import bytes_to_stream
@@ -17,10 +17,10 @@ _SMALL_RUN = 100e6
 
 
 def each_region(
-    work: Callable[[int], _Result], regions: Sequence[Region], crew: Crew
+    work: Callable[[int], _Result], regions: Sequence[Region], workers: Workers
 ) -> list[_Result]:
     """`work` takes a region's number. At most the memory of two of the largest is in use."""
-    if crew.size == 1 or len(regions) == 1:
+    if workers.size == 1 or len(regions) == 1:
         return [work(number) for number in range(len(regions))]
     needs = [bytes_to_stream(len(region.rows)) for region in regions]
     budget = min(max(2 * max(needs), _SMALL_RUN), usable_memory() / 2)
@@ -31,14 +31,14 @@ def each_region(
         number, future = running.popleft()
         results[number] = future.result()
 
-    with ThreadPoolExecutor(crew.size) as pool:
+    with ThreadPoolExecutor(workers.size) as pool:
         try:
             for number, region in enumerate(regions):
                 if min(region.shape) < FEWEST_BINS:
                     results[number] = work(number)
                     continue
                 while running and (
-                    len(running) >= 2 * crew.size
+                    len(running) >= 2 * workers.size
                     or needs[number] + sum(needs[other] for other, _ in running) > budget
                 ):
                     finish_oldest()
@@ -46,7 +46,7 @@ def each_region(
             while running:
                 finish_oldest()
         except BaseException:
-            crew.stop()
+            workers.stop()
             pool.shutdown(cancel_futures=True)
             raise
     return [results[number] for number in range(len(regions))]

@@ -9,17 +9,17 @@ from functools import partial
 
 import numpy as np
 
-from hicseg.analysis.questions import Questions
+from hicseg.analysis.requested import Analyses
 from hicseg.errors import UsageError
 from hicseg.method.blocks import score_blocks
 from hicseg.method.contacts.axes import SharedAxis, on_two_axes, shared_axis
+from hicseg.method.contacts.contact_map import ContactMap, is_contact_map, scan_map
 from hicseg.method.contacts.depth import supported_pooling
 from hicseg.method.contacts.means import fit_contacts
 from hicseg.method.contacts.procedure import score_contacts
-from hicseg.method.contacts.survey import Survey, is_contact_map, survey
-from hicseg.method.crew import Crew, Progress
 from hicseg.method.fit import fit_segmentation
 from hicseg.method.paper import score_paper
+from hicseg.method.workers import Progress, Workers
 from hicseg.model.arrays import BoolArray, IntArray, Matrix, Pixels, cells, row_chunks
 from hicseg.model.genome import Region
 from hicseg.model.mask import find_mask
@@ -42,15 +42,15 @@ class Values:
     score: Callable[[Progress], Scores] | None = None
     unfit: str = ""
     """Why there is no `score`."""
-    contacts: Survey | None = None
+    contacts: ContactMap | None = None
 
 
 class RegionReader:
     """Any thread may ask. One reads the file at a time, and one holds a dense matrix."""
 
-    def __init__(self, source: Source, settings: Settings, crew: Crew) -> None:
-        self._source, self._settings, self._crew = source, settings, crew
-        source.threads = crew.size
+    def __init__(self, source: Source, settings: Settings, workers: Workers) -> None:
+        self._source, self._settings, self._workers = source, settings, workers
+        source.threads = workers.size
         self._reading, self._dense = threading.Lock(), threading.Lock()
 
     @contextmanager
@@ -65,7 +65,7 @@ class RegionReader:
             if min(region.shape) < FEWEST_BINS:
                 yield Values(_digest(region).hexdigest())
             elif fingerprint.startswith(_STREAMED):
-                yield self._streamed(region, self.survey(region, held))
+                yield self._streamed(region, self.scan_map(region, held))
             else:
                 held.enter_context(self._dense)
                 check_memory(
@@ -78,27 +78,27 @@ class RegionReader:
         if not scores.symmetric or scores.settings.get("model") == "blocks":
             return fit_segmentation(self._matrix(region), scores, thresh)
         with ExitStack() as held:
-            found = self.survey(region, held)
-            return fit_contacts(found.pixels, found.weights, self._crew, scores, thresh)
+            found = self.scan_map(region, held)
+            return fit_contacts(found.pixels, found.weights, self._workers, scores, thresh)
 
-    def answer(
-        self, questions: Questions, result: RegionResult, values: Values | None
+    def analyse(
+        self, analyses: Analyses, result: RegionResult, values: Values | None
     ) -> RegionResult:
         region = result.region
         with ExitStack() as held:
             found = None if values is None else values.contacts
             if found is None and region.on_diagonal and result.segmentation.scores.symmetric:
-                found = self.survey(region, held)
+                found = self.scan_map(region, held)
                 found = found if is_contact_map(found) else None
-            return questions.answer(result, found, self._settings, self._crew)
+            return analyses.analyse(result, found, self._settings, self._workers)
 
     def _choose(self, region: Region, held: ExitStack) -> Values:
-        settings, crew = self._settings, self._crew
+        settings, workers = self._settings, self._workers
         if min(region.shape) < FEWEST_BINS:
             return Values(_digest(region).hexdigest(), unfit=f"fewer than {FEWEST_BINS} bins")
         refined, contacts = settings.method == "refined", None
         if refined and region.on_diagonal:
-            found = self.survey(region, held)
+            found = self.scan_map(region, held)
             if reason := _unfit_reason(found.filled):
                 return replace(
                     self._streamed(region, found),
@@ -111,7 +111,7 @@ class RegionReader:
 
         held.enter_context(self._dense)
         check_dense_fit(
-            region, settings if region.on_diagonal else replace(settings, window=None), crew.size
+            region, settings if region.on_diagonal else replace(settings, window=None), workers.size
         )
         matrix = self._matrix(region)
         values, mask = _held(region, matrix), find_mask(matrix, region.on_diagonal)
@@ -121,34 +121,34 @@ class RegionReader:
         if refined and not region.on_diagonal and (axis := self._shared_axis(region)):
             assert isinstance(matrix, np.ndarray)
             pixels = held.enter_context(closing(axis.square(matrix)))
-            found = survey(pixels, None, axis.bins.places, settings.window, crew)
+            found = scan_map(pixels, None, axis.bins.grid, settings.window, workers)
             contacts, rows, cols = found if is_contact_map(found) else None, axis.rows, axis.cols
         if contacts is not None:
             return replace(values, score=partial(self._two_axes, region, contacts, rows, cols))
         if settings.window is not None and not region.on_diagonal:
             raise UsageError("--window needs a square region on the diagonal. Leave it out.")
         procedure = score_blocks if refined else score_paper
-        return replace(values, score=partial(procedure, matrix, mask, settings, crew))
+        return replace(values, score=partial(procedure, matrix, mask, settings, workers))
 
-    def survey(self, region: Region, held: ExitStack) -> Survey:
+    def scan_map(self, region: Region, held: ExitStack) -> ContactMap:
         source, width = self._source, self._width(region)
 
         def chunks() -> Iterator[Pixels]:
             for chunk in source.stored_pixels(region, width):
-                self._crew.check()
+                self._workers.check()
                 yield chunk
 
         with self._reading:
             pixels = PixelStore.gather(len(region.rows), chunks(), source.one_triangle)
             held.callback(pixels.close)
-        return survey(pixels, source.weights(region.rows), region.rows.places, width, self._crew)
+        return scan_map(pixels, source.weights(region.rows), region.rows.grid, width, self._workers)
 
     def _shared_axis(self, region: Region) -> SharedAxis | None:
         # Without coordinates, nothing says that the rows and the columns are the same bins.
         return shared_axis(region) if self._source.has_coordinates else None
 
-    def _score_streamed(self, region: Region, found: Survey, progress: Progress) -> Scores:
-        scores = score_contacts(found, self._settings, self._crew, progress)
+    def _score_streamed(self, region: Region, found: ContactMap, progress: Progress) -> Scores:
+        scores = score_contacts(found, self._settings, self._workers, progress)
         if not scores.settings["sparse"]:
             return scores
         # A window leaves out the far pixels, which pooling would bring near.
@@ -157,17 +157,17 @@ class RegionReader:
         return replace(scores, settings={**scores.settings, "supported_pooling": pooling})
 
     def _two_axes(
-        self, region: Region, found: Survey, rows: IntArray, cols: IntArray, progress: Progress
+        self, region: Region, found: ContactMap, rows: IntArray, cols: IntArray, progress: Progress
     ) -> Scores:
-        scores = score_contacts(found, self._settings, self._crew, progress)
+        scores = score_contacts(found, self._settings, self._workers, progress)
         return on_two_axes(
             scores if region.on_diagonal else replace(scores, window=None), rows, cols
         )
 
-    def _streamed(self, region: Region, found: Survey) -> Values:
+    def _streamed(self, region: Region, found: ContactMap) -> Values:
         digest = _digest(region)
         digest.update(found.digest.to_bytes(8, "little"))
-        fit = partial(fit_contacts, found.pixels, found.weights, self._crew)
+        fit = partial(fit_contacts, found.pixels, found.weights, self._workers)
         return Values(_STREAMED + digest.hexdigest(), fit, contacts=found)
 
     def _matrix(self, region: Region) -> Matrix:

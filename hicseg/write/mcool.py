@@ -12,7 +12,7 @@ from hicseg.errors import UsageError
 from hicseg.model.arrays import FloatArray, IntArray
 from hicseg.model.genome import Bins, Region
 from hicseg.model.results import RegionResult
-from hicseg.write.apart import write_apart
+from hicseg.write.child_process import write_in_child_process
 from hicseg.write.cool import write_cool
 from hicseg.write.pixels import BinTable, all_symmetric, fitted_pixels
 
@@ -79,7 +79,9 @@ def write_mcool(
             assembly=assembly,
             threads=threads,
         )
-        write_apart("cooler", _zoom, base, path, resolutions, np.array(table.sizes), totals)
+        write_in_child_process(
+            "cooler", _zoom, base, path, resolutions, np.array(table.sizes), totals
+        )
 
 
 def _zoom(base: Path, path: Path, resolutions: list[int], sizes: IntArray, totals: _Totals) -> None:

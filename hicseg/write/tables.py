@@ -50,7 +50,7 @@ def domains_bed(results: Sequence[RegionResult], chroms: Sequence[str]) -> Itera
     rows = (
         (bins.chrom, int(bins.starts[first]), int(bins.ends[stop - 1]), _DOMAIN_NAMES[axis])
         for _, axis, bins, track, points in _each_axis(results)
-        for first, stop in track.domains(points, bins.places)
+        for first, stop in track.domains(points, bins.grid)
     )
     return _sorted_lines(rows, chroms)
 

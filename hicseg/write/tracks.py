@@ -10,8 +10,8 @@ import numpy as np
 
 from hicseg.errors import UsageError
 from hicseg.model.arrays import FloatArray, IntArray
-from hicseg.write.apart import write_apart
 from hicseg.write.atomic import Staging
+from hicseg.write.child_process import write_in_child_process
 
 BIGWIG_SUFFIXES = (".bw", ".bigwig")
 _LONGEST_IN_BIGWIG = 2**32 - 1
@@ -65,7 +65,7 @@ def write_track(
             # Once a write has failed pyBigWig can run on for minutes, so the room is tried first.
             count = len(lengths) + sum(len(part.values) for part in track)
             path.write_bytes(bytes(_BIGWIG_HEAD_BYTES + _BIGWIG_ROW_BYTES * count))
-            write_apart("pyBigWig", _write_bigwig, path, track, sorted(lengths.items()))
+            write_in_child_process("pyBigWig", _write_bigwig, path, track, sorted(lengths.items()))
     else:
         staging.text(target, _bedgraph_lines(track))
 

@@ -9,10 +9,10 @@ from scipy import sparse
 
 import hicseg
 from hicseg.method.contacts import _halves, means, pyramid
+from hicseg.method.contacts.contact_map import scan_map
 from hicseg.method.contacts.coverage import fit_coverage
 from hicseg.method.contacts.pyramid import build_pyramid
-from hicseg.method.contacts.survey import survey
-from hicseg.method.crew import Crew
+from hicseg.method.workers import Workers
 from hicseg.model.pixels import PixelStore
 from hicseg.model.settings import Settings
 from hicseg.simulate.contacts import contact_model
@@ -21,22 +21,22 @@ QUICK = {"subsamples": 20}
 
 
 @pytest.fixture
-def crew():
-    with Crew(2) as threads:
+def workers():
+    with Workers(2) as threads:
         yield threads
 
 
-def surveyed(matrix, crew):
+def scanned(matrix, workers):
     rows, cols = np.triu_indices(len(matrix))
     store = PixelStore.gather(len(matrix), [(rows, cols, matrix[rows, cols])], True)
-    return survey(store, None, np.arange(len(matrix)), None, crew)
+    return scan_map(store, None, np.arange(len(matrix)), None, workers)
 
 
-def test_each_level_is_the_pooled_matrix(draw_map, crew, monkeypatch):
+def test_each_level_is_the_pooled_matrix(draw_map, workers, monkeypatch):
     monkeypatch.setattr(pyramid, "_FEWEST_ROWS", 1)
     matrix = draw_map(301, depth=3)
-    found = surveyed(matrix, crew)
-    levels = build_pyramid(found, fit_coverage(found, Settings()), Settings(), crew)
+    found = scanned(matrix, workers)
+    levels = build_pyramid(found, fit_coverage(found, Settings()), Settings(), workers)
     assert [level.size for level in levels] == [301, 151, 76, 38, 19]
     for level in levels:
         cuts = np.arange(0, 301, level.pooling)
@@ -47,9 +47,9 @@ def test_each_level_is_the_pooled_matrix(draw_map, crew, monkeypatch):
             assert expected.sum() == pytest.approx(counts.sum(), rel=1e-5)
 
 
-def test_a_subsample_is_relocated_alike_however_many_there_are(draw_map, crew):
-    found = surveyed(draw_map(100, [50], depth=0.3), crew)
-    level = build_pyramid(found, fit_coverage(found, Settings()), Settings(), crew)[0]
+def test_a_subsample_is_relocated_alike_however_many_there_are(draw_map, workers):
+    found = scanned(draw_map(100, [50], depth=0.3), workers)
+    level = build_pyramid(found, fit_coverage(found, Settings()), Settings(), workers)[0]
     places = np.array([[50], [0], [100], [38], [62]])
     few, many = (_halves.relocate(level.counts, level.expected, *places, 0, n)[0] for n in (5, 99))
     assert few.tolist() == many[:5].tolist()
@@ -58,10 +58,10 @@ def test_a_subsample_is_relocated_alike_however_many_there_are(draw_map, crew):
     assert abs(np.median(many[1::2]) - 50) <= 2
 
 
-def test_coverage_is_recovered_up_to_the_ends(draw_map, crew):
+def test_coverage_is_recovered_up_to_the_ends(draw_map, workers):
     truth = np.exp(np.random.default_rng(0).normal(0, 0.5, 200))
     ratios = fit_coverage(
-        surveyed(draw_map(200, depth=3000, coverage=truth), crew), Settings()
+        scanned(draw_map(200, depth=3000, coverage=truth), workers), Settings()
     ).coverage
     assert np.ptp(np.log(ratios / truth)) < 0.08
 

@@ -13,8 +13,8 @@ import pytest
 import hicseg
 from hicseg.errors import OutputError
 from hicseg.write import matrix, pixels
-from hicseg.write.apart import write_apart
 from hicseg.write.atomic import Staging
+from hicseg.write.child_process import write_in_child_process
 from hicseg.write.cool import write_cool
 from hicseg.write.tracks import Intervals, write_track
 
@@ -72,7 +72,7 @@ def test_a_disk_that_fills_up_gives_an_error_and_no_file(tmp_path, name, share):
 
 def test_a_library_that_dies_is_reported():
     with pytest.raises(OSError, match=r"library failed.*status 9"):
-        write_apart("library", os._exit, 9)
+        write_in_child_process("library", os._exit, 9)
 
 
 def test_names_outside_ascii_are_escaped(cli):

@@ -38,8 +38,8 @@ class Changes:
         return float(np.median(steps)) if len(steps) else math.nan
 
 
-def call_changes(measures: Measures, count_a: int, places: IntArray, fdr: float) -> Changes:
-    """The first `count_a` samples are of A. `places` tell which boundaries are neighbours."""
+def call_changes(measures: Measures, count_a: int, positions: IntArray, fdr: float) -> Changes:
+    """The first `count_a` samples are of A. `positions` tell which boundaries are neighbours."""
     measured = _replicate_inflation(measures, count_a)
     inflation = 1.0 if measured is None else measured
     (a, variance_a), (b, variance_b) = measures.by_condition(count_a, inflation)
@@ -48,7 +48,7 @@ def call_changes(measures: Measures, count_a: int, places: IntArray, fdr: float)
     qvalues = _adjusted(pvalues)
     changed = qvalues <= fdr
     kinds = np.select(
-        [np.isnan(pvalues), ~changed, _shifted(changed, b - a, places), (b < a) & (b < _GONE * a),
+        [np.isnan(pvalues), ~changed, _shifted(changed, b - a, positions), (b < a) & (b < _GONE * a),
          b < a, a < _GONE * b],
         ["untestable", "same", "shifted", "lost", "weaker", "gained"],
         "stronger",
@@ -85,8 +85,10 @@ def _adjusted(pvalues: FloatArray) -> FloatArray:
     return qvalues
 
 
-def _shifted(changed: NDArray[np.bool_], steps: FloatArray, places: IntArray) -> NDArray[np.bool_]:
+def _shifted(
+    changed: NDArray[np.bool_], steps: FloatArray, positions: IntArray
+) -> NDArray[np.bool_]:
     """A boundary that moves weakens at one place and strengthens close by."""
     pairs = changed[:-1] & changed[1:] & (steps[:-1] * steps[1:] < 0)
-    pairs &= np.diff(places) <= _LONGEST_SHIFT
+    pairs &= np.diff(positions) <= _LONGEST_SHIFT
     return np.asarray((np.r_[pairs, False] | np.r_[False, pairs])[: len(changed)])

@@ -9,12 +9,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hicseg.method.contacts.contact_map import ContactMap
 from hicseg.method.contacts.coverage import Coverage, fit_coverage
 from hicseg.method.contacts.peaks import Peaks
 from hicseg.method.contacts.procedure import find_boundaries
 from hicseg.method.contacts.pyramid import Level, build_pyramid
-from hicseg.method.contacts.survey import Survey
-from hicseg.method.crew import Crew, Progress
+from hicseg.method.workers import Progress, Workers
 from hicseg.model.arrays import BoolArray
 from hicseg.model.settings import Settings
 
@@ -29,22 +29,22 @@ class Sample:
 
 
 def common_peaks(
-    surveys: Iterable[Survey], settings: Settings, crew: Crew, progress: Progress
+    contact_maps: Iterable[ContactMap], settings: Settings, workers: Workers, progress: Progress
 ) -> tuple[Peaks, list[Sample]]:
     samples: list[Sample] = []
     pooled: list[Level] = []
     fits: list[Coverage] = []
-    for found in surveys:
+    for found in contact_maps:
         fits.append(fitted := fit_coverage(found, settings))
-        levels = build_pyramid(found, fitted, settings, crew)
+        levels = build_pyramid(found, fitted, settings, workers)
         samples.append(Sample(levels[0], ~(fitted.masked | fitted.thin), fitted.counted))
         pooled = [_added(*pair) for pair in zip(pooled, levels, strict=True)] if pooled else levels
-    peaks, _ = find_boundaries(pooled, _together(fits), settings, crew, progress)
+    peaks, _ = find_boundaries(pooled, _together(fits), settings, workers, progress)
     return peaks, samples
 
 
 def _added(first: Level, second: Level) -> Level:
-    used = ((first.tilt > 0) | (second.tilt > 0)).astype(np.float64)
+    used = ((first.residual_bias > 0) | (second.residual_bias > 0)).astype(np.float64)
     return Level(
         first.pooling, first.counts + second.counts, first.expected + second.expected, used
     )

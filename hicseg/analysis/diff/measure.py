@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from hicseg.analysis.diff.common import Sample
+from hicseg.method.contacts.contact_map import BAND
 from hicseg.method.contacts.coverage import NEAREST
 from hicseg.method.contacts.noise import scatter
-from hicseg.method.contacts.survey import BAND
 from hicseg.model.arrays import BoolArray, FloatArray, IntArray
 from hicseg.model.mask import mappable_stretches
 
@@ -58,11 +58,13 @@ def measure(samples: Sequence[Sample], count_a: int, points: IntArray) -> Measur
     """The first `count_a` samples are of condition A."""
     usable = np.array([sample.usable for sample in samples])
     shared = np.asarray(usable.all(axis=0))
-    walls = np.r_[0, np.array(mappable_stretches(shared), dtype=np.int64).ravel(), len(shared)]
+    stretch_ends = np.r_[
+        0, np.array(mappable_stretches(shared), dtype=np.int64).ravel(), len(shared)
+    ]
     dispersion, at_a_hole = _dispersion(samples), _at_a_hole(usable, points)
 
     def up_to(limits: IntArray) -> Measures:
-        edges = np.union1d(walls, limits)
+        edges = np.union1d(stretch_ends, limits)
         starts = edges[np.searchsorted(edges, points) - 1]
         stops = edges[np.searchsorted(edges, points, side="right")]
         return _between(samples, dispersion, np.array([starts, points, stops]), at_a_hole)

@@ -5,12 +5,12 @@ import numpy as np
 from hicseg.method import decay
 from hicseg.method.blocks.subsample import cast_ballot
 from hicseg.method.blocks.tracks import block_tracks, window_tracks
-from hicseg.method.crew import Crew, Progress, reported
 from hicseg.method.prepare import bins_on_both_axes, prepare
 from hicseg.method.solver import Solver
 from hicseg.method.stability import Ballot, poll
 from hicseg.method.tracks import ONLY_NOISE
 from hicseg.method.transform import transform_values
+from hicseg.method.workers import Progress, Workers, reported
 from hicseg.model.arrays import Band, Matrix, cells
 from hicseg.model.limits import path_limits
 from hicseg.model.mask import Mask
@@ -21,7 +21,7 @@ _FEWEST_TO_JUDGE = 30
 
 
 def score_blocks(
-    matrix: Matrix, mask: Mask, settings: Settings, crew: Crew, progress: Progress
+    matrix: Matrix, mask: Mask, settings: Settings, workers: Workers, progress: Progress
 ) -> Scores:
     transform, ignore_diags = settings.transform or "none", settings.ignore_diags
     if ignore_diags is None:
@@ -34,7 +34,7 @@ def score_blocks(
     def vote(solver: Solver, number: int) -> Ballot:
         return cast_ballot(solver, values, mask.symmetric, settings, limits, number)
 
-    ballots = reported(crew.map(vote, range(settings.subsamples)), settings.subsamples, progress)
+    ballots = reported(workers.map(vote, range(settings.subsamples)), settings.subsamples, progress)
     votes = poll(ballots, mask.symmetric)
     if isinstance(values, Band):
         rows, cols = window_tracks(values, mask, votes, settings.kmax)

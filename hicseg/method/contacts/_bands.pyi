@@ -37,7 +37,7 @@ def add_thirds(sums: FloatArray, line: FloatArray | NDArray[np.float32], offset:
 def fill_ratios(
     counts: NDArray[np.float32],
     expected: NDArray[np.float32],
-    tilt: FloatArray,
+    residual_bias: FloatArray,
     used: IntArray,
     priors: FloatArray,
     scales: FloatArray,

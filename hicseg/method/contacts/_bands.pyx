@@ -104,7 +104,7 @@ def add_thirds(double[:, ::1] sums, const floating[::1] line, Py_ssize_t offset)
                 sums[third, i] += running[i + (third + 1) * offset] - running[i + third * offset]
 
 
-def fill_ratios(const float[:, ::1] counts, const float[:, ::1] expected, const double[::1] tilt,
+def fill_ratios(const float[:, ::1] counts, const float[:, ::1] expected, const double[::1] residual_bias,
                 const int64_t[::1] used, const double[::1] priors, const double[::1] scales,
                 Py_ssize_t nearest, double[:, ::1] band):
     cdef Py_ssize_t i, offset, row, apart, middle = band.shape[1] // 2
@@ -115,7 +115,7 @@ def fill_ratios(const float[:, ::1] counts, const float[:, ::1] expected, const 
             for offset in range(nearest, min(middle + 1, used.shape[0] - i)):
                 apart, seen, due, prior = used[i + offset] - row, 0, 0, 1
                 if apart < counts.shape[0] and expected[apart, row] > 0:
-                    seen = counts[apart, row] * tilt[row] * tilt[row + apart]
+                    seen = counts[apart, row] * residual_bias[row] * residual_bias[row + apart]
                     due, prior = expected[apart, row], priors[offset]
                 band[i, middle + offset] = (seen + prior) / (due + prior) * scales[offset]
                 band[i + offset, middle - offset] = band[i, middle + offset]

@@ -1,4 +1,4 @@
-"""A band is indexed [offset, i] for the cell (i, i + offset). `places` gives each bin's i."""
+"""A band is indexed [offset, i] for the cell (i, i + offset). `grid` gives each bin's i."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,8 +6,8 @@ from numpy.typing import NDArray
 from hicseg.model.arrays import FloatArray, IntArray
 from hicseg.model.pixels import Chunk
 
-def survey(
-    chunk: Chunk, weights: FloatArray, places: IntArray, near: FloatArray, filled: NDArray[np.uint8]
+def scan(
+    chunk: Chunk, weights: FloatArray, grid: IntArray, near: FloatArray, filled: NDArray[np.uint8]
 ) -> int:
     """Copies the pixels into the band `near`, and marks the bins that have a value.
 
@@ -17,7 +17,7 @@ def survey(
 
 def pool(
     chunk: Chunk,
-    places: IntArray,
+    grid: IntArray,
     gains: FloatArray,
     coverage: FloatArray,
     shift: float,
@@ -47,18 +47,18 @@ def add_blocks(
 
 def add_totals(
     chunk: Chunk,
-    places: IntArray,
+    grid: IntArray,
     factors: FloatArray,
     segments: IntArray,
     nearest: int,
     by_distance: FloatArray,
-    by_place: FloatArray,
+    by_bin: FloatArray,
 ) -> None:
-    """Adds the balanced values between different segments, `nearest` or more places apart."""
+    """Adds the balanced values between different segments, `nearest` or more bins apart."""
 
 def add_ratios(
     chunk: Chunk,
-    places: IntArray,
+    grid: IntArray,
     factors: FloatArray,
     segments: IntArray,
     inverse_decay: FloatArray,

@@ -29,7 +29,7 @@ cdef inline double at(Values values, Py_ssize_t k) noexcept nogil:
     return values.wide[k] if values.narrow == NULL else values.narrow[k]
 
 
-def survey(chunk, const double[::1] weights, const int64_t[::1] places, double[:, ::1] near,
+def scan(chunk, const double[::1] weights, const int64_t[::1] grid, double[:, ::1] near,
            uint8_t[::1] filled):
     cdef const int32_t[::1] rows = chunk.rows, cols = chunk.cols
     cdef Values values = values_of(chunk)
@@ -42,9 +42,9 @@ def survey(chunk, const double[::1] weights, const int64_t[::1] places, double[:
             weight = weights[i] * weights[j]
             if isnan(weight):
                 continue
-            offset = places[j] - places[i]
+            offset = grid[j] - grid[i]
             if offset < near.shape[0]:
-                near[offset, places[i]] = at(values, k)
+                near[offset, grid[i]] = at(values, k)
             value = at(values, k) * weight
             if fabs(value) > 0:
                 # Threads share the flags, and would stall each other by writing them again.
@@ -55,7 +55,7 @@ def survey(chunk, const double[::1] weights, const int64_t[::1] places, double[:
     return digest
 
 
-def pool(chunk, const int64_t[::1] places, const double[::1] gains, const double[::1] coverage,
+def pool(chunk, const int64_t[::1] grid, const double[::1] gains, const double[::1] coverage,
          double shift, Py_ssize_t nearest, const int64_t[::1] firsts, double[:, ::1] counts,
          double[:, ::1] lost):
     cdef const int32_t[::1] rows = chunk.rows, cols = chunk.cols
@@ -63,7 +63,7 @@ def pool(chunk, const int64_t[::1] places, const double[::1] gains, const double
     cdef Py_ssize_t k, i, j, offset, level = 0, last_row = -1, width = counts.shape[0]
     with nogil:
         for k in range(rows.shape[0]):
-            i, j = places[rows[k]], places[cols[k]]
+            i, j = grid[rows[k]], grid[cols[k]]
             if i != last_row:
                 level, last_row = 0, i
             while (j >> level) - (i >> level) >= width:
@@ -99,24 +99,24 @@ def add_blocks(chunk, const double[::1] weights, const int64_t[::1] segments, Py
                 sums[row, col] += cells * (at(values, k) * weight)
 
 
-def add_totals(chunk, const int64_t[::1] places, const double[::1] factors,
+def add_totals(chunk, const int64_t[::1] grid, const double[::1] factors,
                const int64_t[::1] segments, Py_ssize_t nearest, double[::1] by_distance,
-               double[::1] by_place):
+               double[::1] by_bin):
     cdef const int32_t[::1] rows = chunk.rows, cols = chunk.cols
     cdef Values values = values_of(chunk)
     cdef Py_ssize_t k, i, j
     cdef double value
     with nogil:
         for k in range(rows.shape[0]):
-            i, j = places[rows[k]], places[cols[k]]
+            i, j = grid[rows[k]], grid[cols[k]]
             if segments[i] != segments[j] and j - i >= nearest and at(values, k) > 0:
                 value = at(values, k) * factors[i] * factors[j]
                 by_distance[j - i] += value
-                by_place[i] += value
-                by_place[j] += value
+                by_bin[i] += value
+                by_bin[j] += value
 
 
-def add_ratios(chunk, const int64_t[::1] places, const double[::1] factors,
+def add_ratios(chunk, const int64_t[::1] grid, const double[::1] factors,
                const int64_t[::1] segments, const double[::1] inverse_decay, double most,
                const int64_t[::1] groups, double[:, ::1] sums, double[:, ::1] squares):
     cdef const int32_t[::1] rows = chunk.rows, cols = chunk.cols
@@ -126,7 +126,7 @@ def add_ratios(chunk, const int64_t[::1] places, const double[::1] factors,
     cdef bint banded = groups is None
     with nogil:
         for k in range(rows.shape[0]):
-            i, j = places[rows[k]], places[cols[k]]
+            i, j = grid[rows[k]], grid[cols[k]]
             row, col = segments[i], segments[j]
             ratio = factors[i] * factors[j] * inverse_decay[j - i]
             if row == col or ratio == 0:

@@ -11,10 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from hicseg.method.contacts._bands import add_thirds
+from hicseg.method.contacts.contact_map import BAND
 from hicseg.method.contacts.coverage import NEAREST
 from hicseg.method.contacts.noise import running_sum, scatter
 from hicseg.method.contacts.pyramid import Level
-from hicseg.method.contacts.survey import BAND
 from hicseg.model.arrays import FloatArray
 
 _NOISE_REACH = 64
@@ -51,7 +51,7 @@ def octaves(levels: Sequence[Level], counted: bool, distances: range) -> list[Oc
     for level, nearest in _places(levels):
         if nearest * level.pooling in distances and level.expected[nearest : 2 * nearest].any():
             parts = _measure(level, range(nearest, 2 * nearest), counted)
-            drop, variance, surprise = (level.on_places(part, levels[0].size) for part in parts)
+            drop, variance, surprise = (level.on_grid(part, levels[0].size) for part in parts)
             found.append(Octave(drop, variance, nearest * level.pooling, surprise))
     return found
 

@@ -7,8 +7,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from hicseg.method import decay
 from hicseg.method.contacts import _bands
+from hicseg.method.contacts.contact_map import ContactMap
 from hicseg.method.contacts.noise import read_sizes
-from hicseg.method.contacts.survey import Survey
 from hicseg.model.arrays import BoolArray, FloatArray, safe_scale
 from hicseg.model.settings import Settings
 
@@ -45,16 +45,16 @@ class Coverage:
     """Whether the values are counts, whose noise is at least Poisson's."""
     balanced: bool
     """Whether the coverage stands in for weights."""
-    tilt: FloatArray
+    residual_bias: FloatArray
     """What is left of the coverage after the file's weights, where those are in force."""
 
 
-def fit_coverage(found: Survey, settings: Settings) -> Coverage:
+def fit_coverage(found: ContactMap, settings: Settings) -> Coverage:
     weighted = found.weights is not None and settings.balance != "on"
     balanced = settings.balance != "off" and not weighted
     nearest = max(NEAREST, settings.ignore_diags or 0, decay.blank_diagonals(found.diagonals()))
     near, shift, scale = _non_negative(found.near, nearest)
-    kept = found.on_places(found.filled) > 0
+    kept = found.on_grid(found.filled) > 0
     partners = row_sums(near > 0)
     usual_partners = running_median(partners, kept)
     if balanced:
@@ -75,12 +75,14 @@ def fit_coverage(found: Survey, settings: Settings) -> Coverage:
             near[offset, : len(sizes) - offset] /= sizes[: len(sizes) - offset] * sizes[offset:]
         if balanced or weighted:
             _fit(near, coverage)
-    tilt = np.ones(len(kept))
+    residual_bias = np.ones(len(kept))
     if weighted and found.weights is not None and coverage.any():
-        tilt = coverage * sizes * np.nan_to_num(found.on_places(found.weights))
-        tilt /= tilt[coverage > 0].mean()
+        residual_bias = coverage * sizes * np.nan_to_num(found.on_grid(found.weights))
+        residual_bias /= residual_bias[coverage > 0].mean()
     gains = (coverage > 0) / (sizes * np.sqrt(scale))
-    return Coverage(~kept, thin, partners, coverage, gains, shift, nearest, counted, balanced, tilt)
+    return Coverage(
+        ~kept, thin, partners, coverage, gains, shift, nearest, counted, balanced, residual_bias
+    )
 
 
 def are_counts(values: FloatArray) -> bool:

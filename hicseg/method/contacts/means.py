@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hicseg.method.contacts import _pixels
-from hicseg.method.crew import Crew
+from hicseg.method.workers import Workers
 from hicseg.model.arrays import BoolArray, FloatArray, IntArray
 from hicseg.model.blocks import SymmetricBlocks
 from hicseg.model.pixels import PixelStore
@@ -17,14 +17,14 @@ _Strip = tuple[IntArray, NDArray[np.int32], FloatArray]
 
 
 def fit_contacts(
-    pixels: PixelStore, weights: FloatArray | None, crew: Crew, scores: Scores, thresh: float
+    pixels: PixelStore, weights: FloatArray | None, workers: Workers, scores: Scores, thresh: float
 ) -> Segmentation:
     """Means are of the values as read, over the cells that are neither masked nor missing."""
     kept = ~scores.row_track.masked
     edges = np.r_[0, scores.row_track.change_points(thresh), len(kept)]
     factors = np.where(kept, 1.0 if weights is None else weights, np.nan)
     stops = _stops(edges, scores.window)
-    strips = _strips(pixels, factors, edges, stops, scores.window, crew)
+    strips = _strips(pixels, factors, edges, stops, scores.window, workers)
     lengths, cols, means = (np.concatenate(parts) for parts in zip(*strips, strict=True))
     filled = np.add.reduceat(kept, edges[:-1], dtype=np.int64) > 0
     blocks = SymmetricBlocks(edges, filled, stops, np.r_[0, np.cumsum(lengths)], cols, means)
@@ -54,7 +54,7 @@ def _strips(
     edges: IntArray,
     stops: IntArray,
     window: int | None,
-    crew: Crew,
+    workers: Workers,
 ) -> Iterator[_Strip]:
     """For a few row segments at a time: each one's number of blocks, their columns and means."""
     segments = np.repeat(np.arange(len(stops)), np.diff(edges))
@@ -80,7 +80,7 @@ def _strips(
             means = sums[rows, cols] / cells[rows, cols]
         return np.bincount(rows, minlength=len(run)), (first + cols).astype(np.int32), means
 
-    return crew.each(strip, _runs(stops))
+    return workers.each(strip, _runs(stops))
 
 
 def _cut_to_window(

@@ -32,7 +32,7 @@ class Peaks:
     """Each point's distance from a stronger one."""
     scores: FloatArray
     """Of every place, a peak or not."""
-    walls: IntArray
+    stretch_ends: IntArray
     """Where the stretches that can show a boundary begin and end."""
 
 
@@ -40,12 +40,12 @@ def score_peaks(strengths: FloatArray, octaves: Sequence[Octave], fitted: Covera
     """A peak must stand out from the noise at its place, and not be negligible in its region."""
     usable = ~(fitted.masked | fitted.thin)
     places = np.flatnonzero(usable)
-    walls = np.array(mappable_stretches(usable), dtype=np.int64).ravel()
+    stretch_ends = np.array(mappable_stretches(usable), dtype=np.int64).ravel()
     clear = clear_of_gaps(usable) & ~_beside_cliffs(fitted.coverage, usable)
     heights = np.sqrt(np.maximum(strengths[usable], 0))
     peaks = find_peaks(heights)
     # A peak that cannot be a boundary still explains the drops around it.
-    room = elbow_room(places[peaks], heights[peaks], walls)[clear[peaks]]
+    room = elbow_room(places[peaks], heights[peaks], stretch_ends)[clear[peaks]]
     peaks = peaks[clear[peaks]]
     found = surprises(octaves, places[peaks], room)
     false_alarms = _FALSE_ALARMS if fitted.counted else _FALSE_ALARMS_FROM_SCATTER
@@ -62,7 +62,7 @@ def score_peaks(strengths: FloatArray, octaves: Sequence[Octave], fitted: Covera
         nearest = np.searchsorted((peaks[:-1] + peaks[1:]) / 2, np.arange(len(heights)))
         lowered = np.minimum(heights, heights[peaks[nearest]]) * factors[nearest]
         scores[usable] = scores_of(lowered * clear, cut)
-    return Peaks(places[peaks], room, scores, walls)
+    return Peaks(places[peaks], room, scores, stretch_ends)
 
 
 def _beside_cliffs(coverage: FloatArray, usable: BoolArray) -> BoolArray:

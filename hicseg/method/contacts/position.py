@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from hicseg.method.contacts import _halves
+from hicseg.method.contacts.contact_map import BAND
 from hicseg.method.contacts.pyramid import Level
-from hicseg.method.contacts.survey import BAND
 from hicseg.method.contacts.votes import subsamples_at
-from hicseg.method.crew import Crew
+from hicseg.method.workers import Workers
 from hicseg.model.arrays import IntArray
 from hicseg.model.settings import Settings
 
@@ -20,7 +20,7 @@ _MOST_SUBSAMPLES = 100
 
 
 def intervals(
-    levels: Sequence[Level], points: IntArray, edges: IntArray, settings: Settings, crew: Crew
+    levels: Sequence[Level], points: IntArray, edges: IntArray, settings: Settings, workers: Workers
 ) -> tuple[IntArray, IntArray]:
     """The lowest and highest place of each point. `edges` are the ends of the domains."""
 
@@ -28,7 +28,7 @@ def intervals(
         return np.array(_locate(levels, part, edges, settings))
 
     parts = np.array_split(points, len(points) // _POINTS_AT_ONCE + 1)
-    lows, highs = np.hstack(list(crew.each(locate, parts)))
+    lows, highs = np.hstack(list(workers.each(locate, parts)))
     return lows, highs
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from hicseg.method.contacts.contact_map import ContactMap
 from hicseg.method.contacts.contrast import octaves
 from hicseg.method.contacts.coverage import NEAREST, Coverage, fit_coverage
 from hicseg.method.contacts.depth import ENOUGH_CONTACTS
@@ -13,12 +14,11 @@ from hicseg.method.contacts.position import intervals
 from hicseg.method.contacts.pyramid import Level, build_pyramid, widest_window
 from hicseg.method.contacts.strength import strengths
 from hicseg.method.contacts.surprise import coarsest_poolings
-from hicseg.method.contacts.survey import Survey
 from hicseg.method.contacts.votes import votes_by_level
-from hicseg.method.crew import Crew, Progress
 from hicseg.method.peaks import strongest
 from hicseg.method.prepare import check_ignored
 from hicseg.method.tracks import ONLY_NOISE, floors_of
+from hicseg.method.workers import Progress, Workers
 from hicseg.model.arrays import FloatArray, IntArray
 from hicseg.model.limits import window_limits
 from hicseg.model.results import Details, Scores, Track, settings_used
@@ -27,26 +27,32 @@ from hicseg.model.settings import DEFAULT_THRESH, USUAL_WINDOW, Settings
 _TOO_SPARSE = "the map is too sparse: most bins have hardly any contacts with their neighbours"
 
 
-def score_contacts(found: Survey, settings: Settings, crew: Crew, progress: Progress) -> Scores:
+def score_contacts(
+    found: ContactMap, settings: Settings, workers: Workers, progress: Progress
+) -> Scores:
     check_ignored(settings.ignore_diags or 0, int(found.filled.sum()))
     fitted = fit_coverage(found, settings)
-    levels = build_pyramid(found, fitted, settings, crew)
-    peaks, poolings = find_boundaries(levels, fitted, settings, crew, progress)
+    levels = build_pyramid(found, fitted, settings, workers)
+    peaks, poolings = find_boundaries(levels, fitted, settings, workers, progress)
     boundaries = peaks.points[peaks.scores[peaks.points] >= DEFAULT_THRESH]
     lows, highs = intervals(
-        levels, peaks.points, np.union1d(boundaries, peaks.walls), settings, crew
+        levels, peaks.points, np.union1d(boundaries, peaks.stretch_ends), settings, workers
     )
-    track = _track(found.places, fitted, peaks, (lows, highs, poolings), settings.kmax)
+    track = _track(found.grid, fitted, peaks, (lows, highs, poolings), settings.kmax)
     return _with_notes(track, found, fitted, settings)
 
 
 def find_boundaries(
-    levels: Sequence[Level], fitted: Coverage, settings: Settings, crew: Crew, progress: Progress
+    levels: Sequence[Level],
+    fitted: Coverage,
+    settings: Settings,
+    workers: Workers,
+    progress: Progress,
 ) -> tuple[Peaks, FloatArray]:
     """The peaks, and the coarsest pooling of each; a fit with a window has no such."""
     distances = _distances(levels[0].size, settings.window)
-    measuring = crew.aside(lambda: octaves(levels, fitted.counted, distances))
-    votes, drops = votes_by_level(levels, settings, crew, progress), measuring.result()
+    measuring = workers.in_background(lambda: octaves(levels, fitted.counted, distances))
+    votes, drops = votes_by_level(levels, settings, workers, progress), measuring.result()
     peaks = score_peaks(strengths(levels[0], drops, votes, fitted), drops, fitted)
     poolings = np.full(len(peaks.points), np.nan)
     if settings.window is None:
@@ -79,7 +85,7 @@ def _track(
     return Track(scores, floors, Details(lows, highs, poolings, fitted.thin[places]))
 
 
-def _with_notes(track: Track, found: Survey, fitted: Coverage, settings: Settings) -> Scores:
+def _with_notes(track: Track, found: ContactMap, fitted: Coverage, settings: Settings) -> Scores:
     limits = window_limits(min(found.width, widest_window(settings.window)), settings)
     used = settings_used("contacts", limits, settings.transform or "none", fitted.nearest)
     used["kmax"] = settings.kmax

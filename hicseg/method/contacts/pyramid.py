@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hicseg.method.contacts import _bands, _pixels
+from hicseg.method.contacts.contact_map import BAND, ContactMap
 from hicseg.method.contacts.coverage import MOST_RATIO, NEAREST, SLACK_READS, Coverage
-from hicseg.method.contacts.survey import BAND, Survey
-from hicseg.method.crew import Crew
+from hicseg.method.workers import Workers
 from hicseg.model.arrays import FloatArray
 from hicseg.model.settings import USUAL_WINDOW, Settings
 
@@ -26,14 +26,14 @@ class Level:
     counts: NDArray[np.float32]
     expected: NDArray[np.float32]
     """0 for a cell that is masked, missing or ignored."""
-    tilt: FloatArray
+    residual_bias: FloatArray
     """As in `Coverage`; 0 for a pooled bin that is not used."""
 
     @property
     def size(self) -> int:
-        return len(self.tilt)
+        return len(self.residual_bias)
 
-    def on_places(self, values: FloatArray, size: int) -> FloatArray:
+    def on_grid(self, values: FloatArray, size: int) -> FloatArray:
         """From a value for the start of each pooled bin to one for each of `size` places."""
         if self.pooling == 1:
             return values
@@ -55,7 +55,9 @@ def count_levels(size: int, window: int | None) -> int:
     return 1 + (-(-min(size, window or size) // widest_window(window)) - 1).bit_length()
 
 
-def build_pyramid(found: Survey, fitted: Coverage, settings: Settings, crew: Crew) -> list[Level]:
+def build_pyramid(
+    found: ContactMap, fitted: Coverage, settings: Settings, workers: Workers
+) -> list[Level]:
     """Level k pools 2^k bins. Together the levels take twice the memory of the first."""
     size = len(fitted.coverage)
     sizes = [-(-size // 2**level) for level in range(count_levels(size, settings.window))]
@@ -65,27 +67,27 @@ def build_pyramid(found: Survey, fitted: Coverage, settings: Settings, crew: Cre
     def pool(rows: tuple[int, int]) -> None:
         for chunk in found.pixels.chunks(*rows):
             _pixels.pool(
-                chunk, found.places, fitted.gains, fitted.coverage, fitted.shift, fitted.nearest,
+                chunk, found.grid, fitted.gains, fitted.coverage, fitted.shift, fitted.nearest,
                 firsts[:-1], counts, lost,
             )  # fmt: skip
 
     # Strips as high as the coarsest pooled bin share no cell, so threads cannot reorder a sum.
-    cuts = np.searchsorted(found.places, np.arange(0, size, max(2 ** len(sizes), _FEWEST_ROWS)))
-    list(crew.each(pool, pairwise([*cuts.tolist(), len(found.places)])))
+    cuts = np.searchsorted(found.grid, np.arange(0, size, max(2 ** len(sizes), _FEWEST_ROWS)))
+    list(workers.each(pool, pairwise([*cuts.tolist(), len(found.grid)])))
     any_lost = lost.any()
     levels: list[Level] = []
-    coverage, tilted = fitted.coverage, fitted.coverage * fitted.tilt
+    coverage, biased = fitted.coverage, fitted.coverage * fitted.residual_bias
     for level in range(len(sizes)):
         here = slice(firsts[level], firsts[level + 1])
         if level:
-            coverage, tilted = _pairs(coverage), _pairs(tilted)
+            coverage, biased = _pairs(coverage), _pairs(biased)
             for band in (counts, lost) if any_lost else (counts,):
                 _bands.add_pooled(band[:, firsts[level - 1] : firsts[level]], band[:, here])
-        tilt = np.divide(tilted, coverage, out=np.zeros(len(coverage)), where=coverage > 0)
+        residual_bias = np.divide(biased, coverage, out=np.zeros(len(coverage)), where=coverage > 0)
         bands = _bands.fit_level(
             counts[:, here], lost[:, here], coverage, NEAREST, MOST_RATIO, SLACK_READS
         )
-        levels.append(Level(2**level, *bands, tilt))
+        levels.append(Level(2**level, *bands, residual_bias))
     return levels
 
 

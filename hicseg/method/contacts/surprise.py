@@ -13,11 +13,11 @@ _MISFIT = 0.02
 _STANDS_OUT = 2.0
 
 
-def elbow_room(points: IntArray, strengths: FloatArray, walls: IntArray) -> FloatArray:
+def elbow_room(points: IntArray, strengths: FloatArray, stretch_ends: IntArray) -> FloatArray:
     """The distance from each point to the nearest wall or stronger point."""
-    places = np.r_[points, walls]
+    places = np.r_[points, stretch_ends]
     order = np.argsort(places, kind="stable")
-    heights = np.r_[strengths, np.full(len(walls), np.inf)][order].tolist()
+    heights = np.r_[strengths, np.full(len(stretch_ends), np.inf)][order].tolist()
     at = places[order].tolist()
     room = [math.inf] * len(at)
     unbeaten: list[int] = []

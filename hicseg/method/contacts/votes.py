@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from hicseg.method.contacts import _bands, _halves
+from hicseg.method.contacts.contact_map import BAND
 from hicseg.method.contacts.coverage import NEAREST
 from hicseg.method.contacts.pyramid import LEVEL_WINDOW, Level
-from hicseg.method.contacts.survey import BAND
-from hicseg.method.crew import Crew, Progress, reported
 from hicseg.method.solver import Solver
 from hicseg.method.stability import Ballot, Draw, in_typical_votes, poll, solve
 from hicseg.method.transform import fill_diagonals, transform_values
+from hicseg.method.workers import Progress, Workers, reported
 from hicseg.model.arrays import Band, FloatArray
 from hicseg.model.limits import PathLimits, window_limits
 from hicseg.model.settings import FEWEST_BINS, Settings
@@ -25,7 +25,7 @@ _BINS_AT_ONCE = 40_000
 
 
 def votes_by_level(
-    levels: Sequence[Level], settings: Settings, crew: Crew, progress: Progress
+    levels: Sequence[Level], settings: Settings, workers: Workers, progress: Progress
 ) -> dict[int, FloatArray]:
     """By pooling: each place's votes as a change-point, where a typical place gets 1.
 
@@ -35,18 +35,18 @@ def votes_by_level(
     if settings.window is not None:
         levels = levels[-1:]
         window = -(-min(settings.window, size) // levels[0].pooling)
-    polled = [level for level in levels if np.count_nonzero(level.tilt) >= FEWEST_BINS]
+    polled = [level for level in levels if np.count_nonzero(level.residual_bias) >= FEWEST_BINS]
     # One stream of batches, so that the threads stay busy while the next level is prepared.
     batches = (batch for level in polled for batch in _batches(level, window, settings))
     counts = [-(-subsamples_at(level.pooling, settings) // _step(level)) for level in polled]
-    ballots = reported(crew.map(_vote, batches), sum(counts), progress)
+    ballots = reported(workers.map(_vote, batches), sum(counts), progress)
     votes = {level.pooling: np.ones(size) for level in levels}
     for level, count in zip(polled, counts, strict=True):
         pooled, _ = poll(islice(ballots, count), symmetric=True)
         # A change before a bin may as well lie before the unused bins that precede it.
-        following = np.searchsorted(np.flatnonzero(level.tilt), np.arange(level.size))
+        following = np.searchsorted(np.flatnonzero(level.residual_bias), np.arange(level.size))
         pooled = in_typical_votes(pooled)[np.minimum(following, len(pooled) - 1)]
-        votes[level.pooling] = level.on_places(pooled, size)
+        votes[level.pooling] = level.on_grid(pooled, size)
     return votes
 
 
@@ -98,13 +98,20 @@ def _lasso_input(level: Level, window: int, transform: str | None) -> Band:
 
     Every map then has the same decay, and near cells, which have most reads, weigh most.
     """
-    used = np.flatnonzero(level.tilt)
+    used = np.flatnonzero(level.residual_bias)
     band = Band.zeros(len(used), min(window, len(used)))
     cells = np.maximum(np.count_nonzero(level.expected, axis=1), 1)
     priors = _PRIOR * level.expected.sum(axis=1, dtype=np.float64) / cells
     scales = np.ones(BAND) if transform == "oe" else 1 / np.maximum(np.arange(BAND), 1)
     _bands.fill_ratios(
-        level.counts, level.expected, level.tilt, used, priors, scales, NEAREST, band.diagonals
+        level.counts,
+        level.expected,
+        level.residual_bias,
+        used,
+        priors,
+        scales,
+        NEAREST,
+        band.diagonals,
     )
     fill_diagonals(band, NEAREST)
     if transform != "oe":

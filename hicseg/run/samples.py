@@ -10,7 +10,7 @@ from hicseg.model.genome import Bins, Region
 from hicseg.model.phrases import list_some
 from hicseg.model.units import format_bp
 from hicseg.read import Source
-from hicseg.run.diff import Member
+from hicseg.run.diff import Sample
 
 logger = logging.getLogger(__name__)
 
@@ -20,7 +20,7 @@ _LISTS_OF_PIXELS = ("bg2", "coo", "juicer", "positions")
 
 def line_up(
     names: Sequence[str], sources: Sequence[Source], regions: Sequence[Region], whole: bool
-) -> list[Member]:
+) -> list[Sample]:
     """`regions` are of the first source. With `whole`, the user did not choose them."""
     if not all(region.on_diagonal for region in regions):
         raise UsageError(f"{names[0]} is a rectangle. `diff` compares maps along their diagonal.")
@@ -32,7 +32,7 @@ def line_up(
             _shared_part(region, names[0], name, source, bool(loose), whole) for region in regions
         ]
     return [
-        Member(name, source, [_same_bins(region, source) for region in regions])
+        Sample(name, source, [_same_bins(region, source) for region in regions])
         for name, source in zip(names, sources, strict=True)
     ]
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from hicseg.method import decay
 from hicseg.method.contacts import _pixels
-from hicseg.method.crew import Crew
+from hicseg.method.workers import Workers
 from hicseg.model.arrays import BoolArray, FloatArray, IntArray
 from hicseg.model.pixels import PixelStore
 
@@ -17,33 +17,31 @@ _SPARSE_FALL = 4.0
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
+class ContactMap:
     """A square map that is not held in memory."""
 
     pixels: PixelStore
     weights: FloatArray | None
     """The file's, by which the pixels are multiplied; NaN for a bad bin."""
-    places: IntArray
-    """Each bin's place on an axis that also has places for the holes of the bin table."""
+    grid: IntArray
+    """Each bin's index on a grid that also has bins for the holes of the bin table."""
     width: int
     """The diagonals that were read."""
     near: FloatArray
-    """The values without weights: [offset, i] is the cell between the places i and i + offset."""
+    """Without weights: [offset, i] is the cell between the grid's bins i and i + offset."""
     filled: BoolArray
     """The bins with a value other than 0 and NaN."""
     digest: int
     """Of the weighted values."""
 
-    def on_places(self, values: FloatArray | BoolArray) -> FloatArray:
-        """From a value for each bin to one for each place, with 0 in the holes."""
+    def on_grid(self, values: FloatArray | BoolArray) -> FloatArray:
+        """From a value for each bin to one for each bin of the grid, with 0 in the holes."""
         spread = np.zeros(self.near.shape[1])
-        spread[self.places] = values
+        spread[self.grid] = values
         return spread
 
     def diagonals(self) -> decay.Diagonals:
-        weights = self.on_places(
-            self.filled if self.weights is None else self.filled * self.weights
-        )
+        weights = self.on_grid(self.filled if self.weights is None else self.filled * self.weights)
         weights[weights == 0] = np.nan
 
         def line(offset: int) -> FloatArray:
@@ -53,28 +51,32 @@ class Survey:
         return decay.Diagonals(line, min(self.width, *self.near.shape))
 
 
-def survey(
-    pixels: PixelStore, weights: FloatArray | None, places: IntArray, width: int | None, crew: Crew
-) -> Survey:
-    size = int(places[-1]) + 1
+def scan_map(
+    pixels: PixelStore,
+    weights: FloatArray | None,
+    grid: IntArray,
+    width: int | None,
+    workers: Workers,
+) -> ContactMap:
+    size = int(grid[-1]) + 1
     near, filled = np.zeros((BAND, size)), np.zeros(pixels.size, dtype=np.uint8)
     factors = np.ones(pixels.size) if weights is None else np.ascontiguousarray(weights)
 
     def look_at(rows: tuple[int, int]) -> int:
         chunks = pixels.chunks(*rows)
-        return sum(_pixels.survey(chunk, factors, places, near, filled) for chunk in chunks)
+        return sum(_pixels.scan(chunk, factors, grid, near, filled) for chunk in chunks)
 
-    digest = sum(crew.each(look_at, pixels.strips()))
-    return Survey(pixels, weights, places, width or size, near, filled > 0, digest % 2**64)
+    digest = sum(workers.each(look_at, pixels.strips()))
+    return ContactMap(pixels, weights, grid, width or size, near, filled > 0, digest % 2**64)
 
 
-def is_contact_map(found: Survey) -> bool:
+def is_contact_map(found: ContactMap) -> bool:
     """Whether values fall off with distance, unlike those of flat blocks."""
     near = found.diagonals()
     return decay.decays(near) or decay.decays_farther_out(near) or _scattered_reads_decay(found)
 
 
-def _scattered_reads_decay(found: Survey) -> bool:
+def _scattered_reads_decay(found: ContactMap) -> bool:
     """Reads too few to fill a diagonal still thin out from one range of distances to the next."""
     size = found.near.shape[1]
     reach = min(found.width, size)
@@ -84,7 +86,7 @@ def _scattered_reads_decay(found: Survey) -> bool:
     for rows, cols, values in found.pixels.chunks():
         if (values < 0).any() or reads.sum() > _MOSTLY_EMPTY * cells.sum():
             return False
-        reads += np.histogram((found.places[cols] - found.places[rows])[values > 0], edges)[0]
+        reads += np.histogram((found.grid[cols] - found.grid[rows])[values > 0], edges)[0]
     if reads.sum() > _MOSTLY_EMPTY * cells.sum():
         return False
     near, middle, far = reads / np.maximum(cells, 1)

@@ -25,7 +25,7 @@ def reported(results: Iterator[_Result], count: int, progress: Progress) -> Iter
         yield result
 
 
-class Crew:
+class Workers:
     """Leaving its `with` block stops every path at once."""
 
     def __init__(self, size: int) -> None:
@@ -51,7 +51,7 @@ class Crew:
         """As `map`, for work that needs no solver."""
         return self.map(lambda solver, task: work(task), tasks)
 
-    def aside(self, work: Callable[[], _Result]) -> Future[_Result]:
+    def in_background(self, work: Callable[[], _Result]) -> Future[_Result]:
         """Work that needs no solver, done while the caller goes on."""
         return self._pool.submit(work)
 
@@ -76,7 +76,7 @@ class Crew:
             solver.cancel()
         self._pool.shutdown(cancel_futures=True)
 
-    def __enter__(self) -> "Crew":
+    def __enter__(self) -> "Workers":
         return self
 
     def __exit__(self, *details: object) -> None:

@@ -18,7 +18,7 @@ work(*args, **kwargs)
 """
 
 
-def write_apart(
+def write_in_child_process(
     library: str,
     work: Callable[_Arguments, None],
     *args: _Arguments.args,

@@ -1,4 +1,4 @@
-"""The questions that a fit can answer besides its boundaries."""
+"""The analyses that a run may add to its boundaries."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -8,9 +8,9 @@ import numpy as np
 from hicseg.analysis.compartments import find_compartments
 from hicseg.analysis.nested import nest
 from hicseg.analysis.ratios import Ratios
+from hicseg.method.contacts.contact_map import ContactMap
 from hicseg.method.contacts.coverage import fit_coverage
-from hicseg.method.contacts.survey import Survey
-from hicseg.method.crew import Crew
+from hicseg.method.workers import Workers
 from hicseg.model.arrays import FloatArray, IntArray
 from hicseg.model.genome import Bins
 from hicseg.model.results import RegionResult
@@ -24,7 +24,7 @@ _NO_FAR_BLOCKS = "a fit with --window has no blocks far from the diagonal"
 
 
 @dataclass(frozen=True)
-class Questions:
+class Analyses:
     nested: bool = False
     compartments: bool = False
     phase: Callable[[Bins], FloatArray] | None = None
@@ -33,8 +33,8 @@ class Questions:
     def __bool__(self) -> bool:
         return self.nested or self.compartments
 
-    def answer(
-        self, result: RegionResult, found: Survey | None, settings: Settings, crew: Crew
+    def analyse(
+        self, result: RegionResult, found: ContactMap | None, settings: Settings, workers: Workers
     ) -> RegionResult:
         """`found` is None for a region that is not a contact map."""
         fit, bins = result.segmentation, result.region.rows
@@ -42,7 +42,7 @@ class Questions:
 
         def spans_at(thresh: float) -> IntArray:
             points = np.union1d(fit.rows, track.change_points(thresh))
-            return np.array(track.domains(points, bins.places), dtype=np.int64).reshape(-1, 2)
+            return np.array(track.domains(points, bins.grid), dtype=np.int64).reshape(-1, 2)
 
         domains = spans_at(fit.thresh)
         note = _NO_CONTACT_MAP if found is None else "" if len(domains) else "it has no domains"
@@ -54,7 +54,7 @@ class Questions:
                 near = Ratios.between(domains, found, fitted, by_weights=False)
             return nest(domains if fit.scores.symmetric else domains[:0], track, near, note)
 
-        nesting = crew.aside(hierarchy) if self.nested else None
+        nesting = workers.in_background(hierarchy) if self.nested else None
         if self.compartments:
             compartments = Compartments.none(note or _NO_FAR_BLOCKS)
             if found and fitted and fit.scores.window is None:
