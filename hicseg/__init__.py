@@ -12,12 +12,13 @@ if TYPE_CHECKING:
     from hicseg.analysis.compare import Comparison, compare_boundaries, compare_positions
     from hicseg.api.diff import Diff, diff
     from hicseg.api.genome import segment_genome, select_genome
-    from hicseg.api.matrix import find_compartments, find_nested, segment, select
+    from hicseg.api.matrix import find_compartments, find_nested, find_tads, segment, select
     from hicseg.api.tables import GenomeSegmentation
     from hicseg.errors import HicsegError, InputError, OutputError, UsageError
     from hicseg.method.lars import LarsPath, lars_path
     from hicseg.model.results import Scores, Segmentation
     from hicseg.model.structure import Compartments, NestedDomains
+    from hicseg.model.tads import Tads
     from hicseg.plot import plot_fit, plot_map, plot_thresholds
     from hicseg.simulate import Simulation, simulate_blocks, simulate_hic
 
@@ -34,6 +35,7 @@ __all__ = [
     "Scores",
     "Segmentation",
     "Simulation",
+    "Tads",
     "UsageError",
     "__version__",
     "compare_boundaries",
@@ -41,6 +43,7 @@ __all__ = [
     "diff",
     "find_compartments",
     "find_nested",
+    "find_tads",
     "lars_path",
     "plot_fit",
     "plot_map",

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 TUTORIAL_FILES = {
     "nij.chr19.txt.gz": "formats/cortex_chr19_40kb.dense.txt.gz",
     "cortex_mm9_dixon_domains.bed": "evidence/cortex_mm9_dixon_domains.bed",

@@ -16,6 +16,7 @@ from hicseg.model.genome import Bins
 from hicseg.model.results import RegionResult
 from hicseg.model.settings import Settings
 from hicseg.model.structure import Compartments, NestedDomains
+from hicseg.model.tads import Tads
 
 _WEAKER = 0.5
 """A compartment may also end at a peak that reaches this share of the threshold."""
@@ -29,9 +30,10 @@ class Analyses:
     compartments: bool = False
     phase: Callable[[Bins], FloatArray] | None = None
     """Gives each bin a value that is high in A; NaN where there is none."""
+    tads: bool = False
 
     def __bool__(self) -> bool:
-        return self.nested or self.compartments
+        return self.nested or self.compartments or self.tads
 
     def analyse(
         self, result: RegionResult, found: ContactMap | None, settings: Settings, workers: Workers
@@ -54,6 +56,12 @@ class Analyses:
                 near = Ratios.between(domains, found, fitted, by_weights=False)
             return nest(domains if fit.scores.symmetric else domains[:0], track, near, note)
 
+        if self.tads:
+            tree = hierarchy()
+            ones = np.ones(len(tree.starts))
+            result = replace(
+                result, tads=Tads(tree.starts, tree.stops, tree.scores, 1 + tree.scores, ones, note)
+            )
         nesting = workers.in_background(hierarchy) if self.nested else None
         if self.compartments:
             compartments = Compartments.none(note or _NO_FAR_BLOCKS)

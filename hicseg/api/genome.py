@@ -62,6 +62,7 @@ def segment_genome(
     region: str | Sequence[str] | None = None,
     region2: str | None = None,
     view: Any = None,
+    tads: bool | PathLike | None = False,
     nested: bool | PathLike | None = False,
     compartments: bool | PathLike | None = False,
     phase: PathLike | None = None,
@@ -77,8 +78,8 @@ def segment_genome(
     """Segment a `cooler.Cooler`, or any path or URI that `hicseg segment` takes.
 
     The keywords are the command's options. A `window` that is a number is in bins, and `view` may
-    be a DataFrame. Files are written only if named: `output` is the prefix, and `nested` and
-    `compartments` take True or a file's name.
+    be a DataFrame. Files are written only if named: `output` is the prefix, and `tads`,
+    `nested` and `compartments` take True or a file's name.
     """
     check_thresh(thresh)
     check_count(nproc, "--nproc")
@@ -87,7 +88,7 @@ def segment_genome(
     settings = Settings(
         method, kmax, max_active, None, subsamples, seed, transform, ignore_diags, balance
     )
-    outputs = _outputs(output, matrix, plot, bedgraph, nested, compartments)
+    outputs = _outputs(output, matrix, plot, bedgraph, nested, compartments, tads)
     if resume and outputs.prefix is None:
         raise UsageError("--resume keeps its state beside the output files. Give -o PREFIX.")
     view = Path(view) if isinstance(view, str | os.PathLike) else view
@@ -101,7 +102,9 @@ def segment_genome(
         if isinstance(window, str):
             window = parse_window(window, _bin_width(source))
         settings = replace(settings, window=window)
-        analyses = analyses_for(source, bool(nested), bool(compartments), as_path(phase))
+        analyses = analyses_for(
+            source, bool(nested), bool(compartments), as_path(phase), bool(tads)
+        )
         provenance = Provenance(__version__, settings, recorded(options))
         checkpoints = None
         if outputs.prefix is not None:
@@ -123,6 +126,7 @@ def select_genome(
     scores: PathLike | Sequence[PathLike],
     thresh: float = DEFAULT_THRESH,
     *,
+    tads: bool | PathLike | None = False,
     nested: bool | PathLike | None = False,
     compartments: bool | PathLike | None = False,
     phase: PathLike | None = None,
@@ -138,22 +142,24 @@ def select_genome(
     location = location_of(data)
     files = [Path(scores)] if isinstance(scores, str | os.PathLike) else list(map(Path, scores))
     provenance, saved, options = load_saved(files, read_options(reading))
-    outputs = _outputs(output, matrix, plot, bedgraph, nested, compartments)
+    outputs = _outputs(output, matrix, plot, bedgraph, nested, compartments, tads)
     if [path.resolve() for path in files] == [outputs.path("scores.tsv").resolve()]:
         outputs = replace(outputs, keep_scores=True)
     outputs.check(input_files(location, options.bins, as_path(phase), *files))
 
     with open_source(location, options) as source:
-        analyses = analyses_for(source, bool(nested), bool(compartments), as_path(phase))
+        analyses = analyses_for(
+            source, bool(nested), bool(compartments), as_path(phase), bool(tads)
+        )
         run = select_regions(source, saved, provenance.settings, thresh, analyses)
         outputs.check_space(source, [entry.region for entry in run.scored])
         return _finish(run, outputs, location, source, provenance, thresh)
 
 
 def _outputs(prefix: PathLike | None, *files: PathLike | bool | None) -> Outputs:
-    matrix, plot, bedgraph, nested, compartments = map(as_path, files)
+    matrix, plot, bedgraph, nested, compartments, tads = map(as_path, files)
     start = None if prefix is None else os.fspath(prefix)
-    return Outputs(start, matrix, plot, bedgraph, nested, compartments)
+    return Outputs(start, matrix, plot, bedgraph, nested, compartments, tads)
 
 
 def _finish(

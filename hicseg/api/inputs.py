@@ -70,6 +70,8 @@ def check_phase(phase: object, compartments: object) -> None:
         raise UsageError("--phase orients the compartments. Add --compartments, or leave it out.")
 
 
-def analyses_for(source: Source, nested: bool, compartments: bool, phase: Path | None) -> Analyses:
+def analyses_for(
+    source: Source, nested: bool, compartments: bool, phase: Path | None, tads: bool = False
+) -> Analyses:
     means = None if phase is None else read_signal(phase, source.chroms).means
-    return Analyses(nested, compartments, means)
+    return Analyses(nested, compartments, means, tads)

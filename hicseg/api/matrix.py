@@ -21,6 +21,7 @@ from hicseg.model.settings import (
     check_thresh,
 )
 from hicseg.model.structure import Compartments, NestedDomains
+from hicseg.model.tads import Tads
 from hicseg.model.units import parse_window
 from hicseg.read.formats.array import ArraySource
 from hicseg.run.notices import kmax_notices, structure_notices
@@ -83,6 +84,13 @@ def select(Y: ArrayLike, scores: Scores, thresh: float = DEFAULT_THRESH) -> Segm
     check_thresh(thresh)
     with _reading(Y, scores) as (reader, region):
         return reader.fit(region, scores, thresh)
+
+
+def find_tads(Y: ArrayLike, segmentation: Segmentation) -> Tads:
+    """The domains that the lasso chose, as `--tads` lists them."""
+    tads = _analyse(Y, segmentation, Analyses(tads=True)).tads
+    assert tads is not None
+    return tads
 
 
 def find_nested(Y: ArrayLike, segmentation: Segmentation) -> NestedDomains:

@@ -11,6 +11,7 @@ from typing import Any
 from hicseg.model.results import RegionResult, RegionScores, Segmentation
 from hicseg.scorefile import score_rows
 from hicseg.write import structure, tables
+from hicseg.write.tads import tads_bed
 
 _TEXT = ("chrom", "axis", "region", "name", "strand", "change")
 _BED = ("chrom", "start", "end", "name", "score", "strand")
@@ -54,6 +55,11 @@ class GenomeSegmentation:
     @cached_property
     def scores(self) -> Any:
         return as_frame(score_rows(self.scored))
+
+    @cached_property
+    def tads(self) -> Any:
+        """Empty unless it was asked for."""
+        return as_frame(tads_bed(self.results), (*_BED, "strength", "stability"))
 
     @cached_property
     def nested(self) -> Any:

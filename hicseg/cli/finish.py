@@ -44,6 +44,8 @@ def _summary(genome: GenomeSegmentation, seconds: float) -> str:
     lines += [f"  none in {list_some(names, NAMES_SHOWN)}: {why}" for why, names in reasons]
     if thin:
         lines.append(f"  too thin to show a boundary: {list_some(thin, NAMES_SHOWN)}")
+    if tads := [len(result.tads.starts) for result in genome.results if result.tads]:
+        lines.append(f"  {count_of(sum(tads), 'TAD')}")
     if nested := [result.nested for result in genome.results if result.nested]:
         parents = sum(int(each.is_parent.sum()) for each in nested)
         depth = max(each.levels.max(initial=1) for each in nested)

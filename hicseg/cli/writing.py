@@ -45,6 +45,10 @@ BedGraph = Annotated[
     ),
 ]
 
+TadsFile = Annotated[
+    Path | None,
+    option("Output", "--tads", metavar="FILE", help="TADs, which may overlap: .bed or .bedpe."),
+]
 NestedFile = Annotated[
     Path | None,
     option("Output", "--nested", metavar="FILE", help="Nested domains: .bed or .bedpe."),
@@ -65,6 +69,7 @@ class Writing:
     matrix: MatrixFile = None
     plot: PlotFile = None
     bedgraph: BedGraph = None
+    tads: TadsFile = None
     nested: NestedFile = None
     compartments: CompartmentsFile = None
     phase: Phase = None

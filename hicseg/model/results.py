@@ -13,6 +13,7 @@ from hicseg.model.genome import Bins, Region
 from hicseg.model.limits import PathLimits
 from hicseg.model.mask import mappable_stretches
 from hicseg.model.structure import Compartments, NestedDomains
+from hicseg.model.tads import Tads
 
 Used = dict[str, str | float | None]
 
@@ -136,6 +137,7 @@ class RegionResult:
     segmentation: Segmentation
     nested: NestedDomains | None = None
     compartments: Compartments | None = None
+    tads: Tads | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -32,6 +32,8 @@ def structure_notices(results: Sequence[RegionResult]) -> Iterator[str]:
     regions: dict[tuple[str, str], list[str]] = defaultdict(list)
     for result in results:
         nested, compartments = result.nested, result.compartments
+        if result.tads and result.tads.note:
+            regions["No TADs in", result.tads.note].append(result.region.name)
         if nested and nested.note:
             regions["No nested domains in", nested.note].append(result.region.name)
         if compartments and compartments.note:

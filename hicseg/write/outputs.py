@@ -16,6 +16,7 @@ from hicseg.write.pixels import all_symmetric
 from hicseg.write.streams import STDOUT
 from hicseg.write.structure import check_structure, write_compartments, write_nested
 from hicseg.write.summary import summary_json
+from hicseg.write.tads import check_tads, write_tads
 from hicseg.write.targets import check_targets
 from hicseg.write.tracks import Intervals, check_track, write_track
 
@@ -32,6 +33,7 @@ class Outputs:
     bedgraph: Path | None = None
     nested: Path | None = None
     compartments: Path | None = None
+    tads: Path | None = None
     keep_scores: bool = False
     """Leave PREFIX.scores.tsv alone, because it is the file that the scores came from."""
 
@@ -46,10 +48,12 @@ class Outputs:
             check_plot_path(self.plot)
         if self.bedgraph is not None:
             check_track(self.bedgraph)
+        if self.tads is not None:
+            check_tads(self.tads)
         check_structure(self.nested, self.compartments)
         endings = (*_ALWAYS, *_SEGMENTED, *(() if self.keep_scores else ("scores.tsv",)))
         targets = [STDOUT] if self.prefix is None else [self.path(ending) for ending in endings]
-        named = self.matrix, self.plot, self.bedgraph, self.nested, self.compartments
+        named = self.matrix, self.plot, self.bedgraph, self.nested, self.compartments, self.tads
         check_targets([*targets, *filter(None, named)], inputs)
 
     def check_space(self, source: Source, regions: Sequence[Region]) -> None:
@@ -99,6 +103,8 @@ class Outputs:
                     for _, bins, track in axes(result.region, result.segmentation.scores)
                 )
                 write_track(staging, self.bedgraph, scores, chrom_lengths(source, regions))
+            if self.tads is not None:
+                write_tads(staging, self.tads, results)
             if self.nested is not None:
                 write_nested(staging, self.nested, results)
             if self.compartments is not None:

@@ -48,8 +48,8 @@ def call_changes(measures: Measures, count_a: int, positions: IntArray, fdr: flo
     qvalues = _adjusted(pvalues)
     changed = qvalues <= fdr
     kinds = np.select(
-        [np.isnan(pvalues), ~changed, _shifted(changed, b - a, positions), (b < a) & (b < _GONE * a),
-         b < a, a < _GONE * b],
+        [np.isnan(pvalues), ~changed, _shifted(changed, b - a, positions),
+         (b < a) & (b < _GONE * a), b < a, a < _GONE * b],
         ["untestable", "same", "shifted", "lost", "weaker", "gained"],
         "stronger",
     )  # fmt: skip
