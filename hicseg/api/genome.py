@@ -33,7 +33,7 @@ from hicseg.model.settings import (
 from hicseg.model.units import parse_window
 from hicseg.read import Source, choose_regions, open_source
 from hicseg.run.checkpoint import Checkpoints
-from hicseg.run.notices import notices
+from hicseg.run.notices import notices, unscored_notices
 from hicseg.run.regions import Run, segment_regions, select_regions
 from hicseg.run.resources import usable_cpus
 from hicseg.run.saved import load_saved, recorded
@@ -134,10 +134,12 @@ def select_genome(
     matrix: PathLike | None = None,
     plot: PathLike | None = None,
     bedgraph: PathLike | None = None,
+    nproc: int | None = None,
     **reading: "Unpack[ReadKeywords]",
 ) -> GenomeSegmentation:
     """The same from one or more scores files, without a new fit, as `hicseg select` does it."""
     check_thresh(thresh)
+    check_count(nproc, "--nproc")
     check_phase(phase, compartments)
     location = location_of(data)
     files = [Path(scores)] if isinstance(scores, str | os.PathLike) else list(map(Path, scores))
@@ -151,8 +153,10 @@ def select_genome(
         analyses = analyses_for(
             source, bool(nested), bool(compartments), as_path(phase), bool(tads)
         )
-        run = select_regions(source, saved, provenance.settings, thresh, analyses)
+        run = select_regions(source, saved, provenance.settings, thresh, analyses, nproc)
         outputs.check_space(source, [entry.region for entry in run.scored])
+        for notice in unscored_notices(run.scored, source):
+            logger.warning("%s", notice)
         return _finish(run, outputs, location, source, provenance, thresh)
 
 

@@ -21,6 +21,7 @@ def command(
     thresh: opt.Thresh = DEFAULT_THRESH,
     how: Reading,
     writing: Writing,
+    nproc: opt.Nproc = None,
     quiet: opt.Quiet = False,
     verbose: opt.Verbose = False,
 ) -> None:
@@ -31,5 +32,5 @@ def command(
     started = time.monotonic()
     set_verbosity(quiet, verbose)
     keywords = {**asdict(how), **writing.keywords(location)}
-    genome = select_genome(location, score_files, thresh, **keywords)
+    genome = select_genome(location, score_files, thresh, nproc=nproc, **keywords)
     finish(genome, to_stdout=keywords["output"] is None, started=started, quiet=quiet)

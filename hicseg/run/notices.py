@@ -28,6 +28,27 @@ def notices(run: Run, source: Source, settings: Settings, thresh: float) -> Iter
     yield from structure_notices(run.results)
 
 
+def unscored_notices(scored: Sequence[RegionScores], source: Source) -> Iterator[str]:
+    """The parts of the input that the scores files leave out, as when one file was forgotten."""
+    covered = {chrom: np.zeros(len(source.bins(chrom)), np.bool_) for chrom in source.chroms}
+    for entry in scored:
+        for bins in (entry.region.rows, entry.region.cols):
+            if bins.chrom in covered:
+                first = bins.offset - source.bins(bins.chrom).offset
+                covered[bins.chrom][max(first, 0) : first + len(bins)] = True
+    missing = []
+    for chrom, flags in covered.items():
+        stretches = np.flatnonzero(np.diff(flags, prepend=True, append=True)).reshape(-1, 2)
+        for first, stop in stretches.tolist():
+            missing.append(source.bins(chrom).slice(first, stop).label if flags.any() else chrom)
+    if missing:
+        yield (
+            f"There are no scores for {list_some(missing, NAMES_SHOWN)}, so the outputs leave "
+            f"{'it' if len(missing) == 1 else 'them'} out. If that is not meant, give every "
+            "scores file."
+        )
+
+
 def structure_notices(results: Sequence[RegionResult]) -> Iterator[str]:
     regions: dict[tuple[str, str], list[str]] = defaultdict(list)
     for result in results:

@@ -76,6 +76,7 @@ def select_regions(
     settings: Settings,
     thresh: float,
     analyses: Analyses = _NO_ANALYSES,
+    nproc: int | None = None,
 ) -> Run:
     """The same run from saved scores, once each region's values prove to be those scored."""
     rank = {chrom: index for index, chrom in enumerate(source.chroms)}
@@ -89,15 +90,16 @@ def select_regions(
                 "Give each region's scores once."
             )
 
-    def select(entry: RegionScores) -> _Outcome:
+    def select(number: int) -> _Outcome:
+        entry = located[number]
         with reader.as_scored(entry.region, entry.fingerprint) as values:
             if values.fingerprint != entry.fingerprint:
                 raise _another_matrix(f"the values of {entry.region.name} differ")
             return _outcome(entry, reader, values, thresh, analyses)
 
-    with Workers(usable_cpus()) as workers:
+    with Workers(nproc or usable_cpus()) as workers:
         reader = RegionReader(source, settings, workers)
-        return Run.of([select(entry) for entry in located])
+        return Run.of(each_region(select, regions, workers))
 
 
 def _outcome(

@@ -41,6 +41,26 @@ def test_scattered_runs_gather_in_any_order(cli, genome):
     assert contents("gathered") == contents("whole")
 
 
+def test_regions_without_scores_are_named(cli, genome):
+    cli("segment", genome, *QUICK, "--region", "chr2", "--region", "X:0-2M", "-o", "part")
+    cli("segment", genome, *QUICK, "--region", "#10", "--region", "X:2M-4.8M", "-o", "rest")
+    assert "no scores for #10, X:2000000-4800000," in cli("select", genome, "part.scores.tsv").err
+    assert "no scores" not in cli("select", genome, "part.scores.tsv", "rest.scores.tsv").err
+
+
+def test_select_keeps_to_the_threads_given(cli, genome, monkeypatch):
+    from hicseg.run import regions
+
+    cli("segment", genome, *QUICK, "-o", "fit")
+    sizes, workers = [], regions.Workers
+    monkeypatch.setattr(regions, "Workers", lambda size: sizes.append(size) or workers(size))
+    for threads in (1, 3):
+        cli("select", genome, "fit.scores.tsv", "-p", threads, "-o", threads)
+        assert contents(threads) == contents("fit")
+    assert sizes == [1, 3]
+    assert "--nproc" in cli("select", genome, "fit.scores.tsv", "-p", 0, code=2).err
+
+
 def test_select_reads_the_input_as_segment_did(cli):
     cli("simulate", "y.tsv", "-n", 100)
     cli("segment", "y.tsv", *QUICK, "--chrom", "chr7", "--resolution", "10kb")
