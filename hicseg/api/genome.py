@@ -20,6 +20,7 @@ from hicseg.api.inputs import (
     location_of,
     read_options,
 )
+from hicseg.api.report import kept_notices, with_report_analyses
 from hicseg.api.tables import GenomeSegmentation
 from hicseg.errors import UsageError
 from hicseg.method.workers import Progress, ignore_progress
@@ -95,7 +96,7 @@ def segment_genome(
     named = view if isinstance(view, Path) else None
     outputs.check(input_files(location, options.bins, named, as_path(phase)))
 
-    with open_source(location, options) as source:
+    with kept_notices(outputs.plot) as said, open_source(location, options) as source:
         chosen = [region] if isinstance(region, str) else region or ()
         regions = choose_regions(source, chosen, view, region2)
         outputs.check_space(source, regions)
@@ -105,6 +106,7 @@ def segment_genome(
         analyses = analyses_for(
             source, bool(nested), bool(compartments), as_path(phase), bool(tads)
         )
+        analyses = with_report_analyses(analyses, outputs.plot)
         provenance = Provenance(__version__, settings, recorded(options))
         checkpoints = None
         if outputs.prefix is not None:
@@ -115,7 +117,7 @@ def segment_genome(
         )
         if checkpoints and resume:
             logger.warning("Resumed with %d of %d regions done.", checkpoints.reused, len(regions))
-        genome = _finish(run, outputs, location, source, provenance, thresh)
+        genome = _finish(run, outputs, location, source, provenance, thresh, said)
     if checkpoints:
         checkpoints.discard()
     return genome
@@ -149,15 +151,16 @@ def select_genome(
         outputs = replace(outputs, keep_scores=True)
     outputs.check(input_files(location, options.bins, as_path(phase), *files))
 
-    with open_source(location, options) as source:
+    with kept_notices(outputs.plot) as said, open_source(location, options) as source:
         analyses = analyses_for(
             source, bool(nested), bool(compartments), as_path(phase), bool(tads)
         )
+        analyses = with_report_analyses(analyses, outputs.plot)
         run = select_regions(source, saved, provenance.settings, thresh, analyses, nproc)
         outputs.check_space(source, [entry.region for entry in run.scored])
         for notice in unscored_notices(run.scored, source):
             logger.warning("%s", notice)
-        return _finish(run, outputs, location, source, provenance, thresh)
+        return _finish(run, outputs, location, source, provenance, thresh, said)
 
 
 def _outputs(prefix: PathLike | None, *files: PathLike | bool | None) -> Outputs:
@@ -167,15 +170,23 @@ def _outputs(prefix: PathLike | None, *files: PathLike | bool | None) -> Outputs
 
 
 def _finish(
-    run: Run, outputs: Outputs, location: str, source: Source, provenance: Provenance, thresh: float
+    run: Run,
+    outputs: Outputs,
+    location: str,
+    source: Source,
+    provenance: Provenance,
+    thresh: float,
+    said: list[str],
 ) -> GenomeSegmentation:
     command = []
     if outputs.prefix is not None:
         command = ["hicseg", "select", location, str(outputs.path("scores.tsv"))]
         command += ["-o", outputs.prefix]
-    written = outputs.write(location, source, provenance, thresh, run.scored, run.results, command)
     for notice in notices(run, source, provenance.settings, thresh):
         logger.warning("%s", notice)
+    written = outputs.write(
+        location, source, provenance, thresh, run.scored, run.results, command, said
+    )
     chroms = list(dict.fromkeys([*source.chroms, *source.col_chroms]))
     return GenomeSegmentation(run.scored, run.results, chroms, thresh, written)
 

@@ -16,6 +16,10 @@ PLOT_KINDS = ("map", "thresholds", "fit")
 _PICTURES = (".png", ".pdf", ".svg")
 
 
+def is_report(path: Path | None) -> bool:
+    return path is not None and path.suffix.lower() == ".html"
+
+
 def require_matplotlib() -> None:
     if find_spec("matplotlib") is None:
         raise UsageError(
@@ -60,6 +64,7 @@ def save_plot(
     overlay_label: str = "",
     select_command: Sequence[str] = (),
     title: str = "",
+    notices: Sequence[str] = (),
 ) -> None:
     """Draw `results` over the map they came from.
 

@@ -74,6 +74,7 @@ class Outputs:
         scored: list[RegionScores],
         results: list[RegionResult],
         select_command: Sequence[str],
+        notices: Sequence[str],
     ) -> list[Path]:
         order = list(dict.fromkeys([*source.chroms, *source.col_chroms]))
         regions = [entry.region for entry in scored]
@@ -113,7 +114,7 @@ class Outputs:
                 )
             if self.plot is not None:
                 with staging.path(self.plot) as path:
-                    save_plot(path, source, results, select_command=select_command)
+                    save_plot(path, source, results, select_command=select_command, notices=notices)
         return staging.targets
 
 
