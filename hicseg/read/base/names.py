@@ -27,12 +27,13 @@ def known_assembly(name: str | None) -> str | None:
 
 def no_such_chrom(name: str, chroms: Sequence[str]) -> str:
     """The sentences that report an unknown chromosome."""
-    close = [chrom for chrom in chroms if _bare(chrom) == _bare(name)]
+    close = [chrom for chrom in chroms if bare_name(chrom) == bare_name(name)]
     close = close or difflib.get_close_matches(name, chroms, n=1, cutoff=0.9)
     advice = f"Did you mean {close[0]!r}?" if close else f"Choose from {list_some(chroms)}."
     return f"There is no chromosome {name!r}. {advice}"
 
 
-def _bare(name: str) -> str:
+def bare_name(name: str) -> str:
+    """The same for `1` and `chr1`, and for `MT` and `chrM`."""
     bare = name.lower().removeprefix("chr")
     return "m" if bare == "mt" else bare
