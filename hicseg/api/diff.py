@@ -1,4 +1,4 @@
-"""Two conditions compared, as `hicseg diff` does it."""
+"""Conditions compared, as `hicseg diff` does it."""
 
 import logging
 import os
@@ -11,13 +11,12 @@ from typing import TYPE_CHECKING, Any
 
 from hicseg.analysis.diff.measure import LIBRARY_SHARE, LIBRARY_SPREAD
 from hicseg.analysis.diff.result import Differences
+from hicseg.api.conditions import experiment_of
 from hicseg.api.inputs import (
     PathLike,
     ReadKeywords,
     as_path,
     input_files,
-    is_location,
-    location_of,
     read_options,
 )
 from hicseg.api.tables import as_frame
@@ -32,11 +31,11 @@ from hicseg.model.settings import (
     check_thresh,
 )
 from hicseg.plot.files import check_picture_path
-from hicseg.read import choose_regions, input_stem, open_source
-from hicseg.read.formats.array import ArraySource
-from hicseg.run.diff import diff_regions
+from hicseg.read import choose_regions
+from hicseg.run.diff import Request, diff_regions
+from hicseg.run.given_boundaries import place_boundaries
 from hicseg.run.resources import usable_cpus
-from hicseg.run.samples import line_up
+from hicseg.run.samples import Sample, line_up
 from hicseg.write.atomic import Staging, check_targets
 from hicseg.write.diff import diff_bed, diff_tsv
 
@@ -57,13 +56,18 @@ class Diff:
         return as_frame(diff_tsv(self.differences))
 
     @property
+    def conditions(self) -> list[str]:
+        """Their names, in order."""
+        return list(self.differences.conditions)
+
+    @property
     def counts(self) -> dict[str, int]:
         """The boundaries of each kind of change."""
         return self.differences.counts()
 
     @property
     def shift(self) -> float:
-        """The median change in strength from A to B, in log2."""
+        """The median change in strength from the first condition to the last, in log2."""
         return self.differences.changes.shift
 
     def __repr__(self) -> str:
@@ -71,11 +75,14 @@ class Diff:
 
 
 def diff(
-    a: Any,
-    b: Any,
-    *,
+    a: Any = None,
+    b: Any = None,
+    *more: Any,
     replicates_a: Sequence[Any] = (),
     replicates_b: Sequence[Any] = (),
+    samples: Any = None,
+    at: PathLike | None = None,
+    at_kind: str = "auto",
     fdr: float = DEFAULT_FDR,
     thresh: float = DEFAULT_THRESH,
     subsamples: int = DEFAULT_SUBSAMPLES,
@@ -88,24 +95,22 @@ def diff(
     progress: Progress = ignore_progress,
     **reading: "Unpack[ReadKeywords]",
 ) -> Diff:
-    """Which boundaries changed from `a` to `b`. The keywords are those of `hicseg diff`.
+    """Which boundaries changed from `a` to `b`, or over a longer series of conditions.
 
-    A sample is a `cooler.Cooler`, a path, a URI, or a square array.
+    A map is a `cooler.Cooler`, a path, a URI, or a square array. In place of the maps, `samples`
+    is a sheet's path, a DataFrame with its columns, or a dict from each condition's name to a map
+    or a list of replicates. The other keywords are those of `hicseg diff`.
     """
     check_thresh(thresh)
     check_count(nproc, "--nproc")
     if not 0 < fdr < 1:
         raise UsageError(f"--fdr must be above 0 and below 1, such as 0.05, not {fdr:g}.")
+    if at is None and at_kind != "auto":
+        raise UsageError("--at-kind describes the file of --at. Add --at, or leave it out.")
     settings, options = Settings(subsamples=subsamples, seed=seed), read_options(reading)
-    side_a, side_b = [a, *_listed(replicates_a)], [b, *_listed(replicates_b)]
-    samples = [*side_a, *side_b]
-    names = [
-        location_of(sample) if is_location(sample) else f"array {number}"
-        for number, sample in enumerate(samples, 1)
-    ]
-    for side in (names[: len(side_a)], names[len(side_a) :]):
-        if len(set(side)) < len(side):
-            raise UsageError("A sample is given as its own replicate. Give each library once.")
+    maps = [each for each in (a, b, *more) if each is not None]
+    experiment = experiment_of(maps, (replicates_a, replicates_b), samples, options)
+    libraries = experiment.libraries
     view = Path(view) if isinstance(view, str | os.PathLike) else view
     picture = as_path(plot)
     if picture is not None:
@@ -113,40 +118,46 @@ def diff(
     files = (
         [] if output is None else [Path(f"{os.fspath(output)}.diff.{e}") for e in ("tsv", "bed")]
     )
-    others = options.bins, view if isinstance(view, Path) else None
-    inputs = [path for name in names for path in input_files(name, *others)]
+    others = options.bins, view if isinstance(view, Path) else None, experiment.sheet, as_path(at)
+    inputs = [path for each in libraries for path in input_files(each.name, *others)]
     check_targets([*files, *filter(None, [picture])], inputs)
 
     with ExitStack() as held:
-        sources = [
-            held.enter_context(
-                open_source(name, options) if is_location(sample) else ArraySource.of(sample)
-            )
-            for name, sample in zip(names, samples, strict=True)
-        ]
+        sources = [held.enter_context(each.open()) for each in libraries]
         chosen = [region] if isinstance(region, str) else region or ()
-        regions = choose_regions(sources[0], chosen, view, None)
-        lined_up = line_up(names, sources, regions, whole=not chosen and view is None)
-        threads = nproc or usable_cpus()
-        found = diff_regions(lined_up, len(side_a), settings, thresh, fdr, threads, progress)
+        whole = not chosen and view is None
+        lined_up = line_up(
+            [each.name for each in libraries],
+            sources,
+            [each.condition for each in libraries],
+            choose_regions(sources[0], chosen, view, None),
+            whole,
+        )
+        given = None
+        if at is not None:
+            given = place_boundaries(Path(at), at_kind, lined_up[0].regions, whole)
+        request = Request(experiment.conditions, settings, thresh, fdr, given)
+        found = diff_regions(lined_up, request, nproc or usable_cpus(), progress)
         with Staging() as staging:
             for path, lines in zip(files, (diff_tsv, diff_bed), strict=False):
                 staging.text(path, lines(found))
             if picture is not None:
-                from hicseg.plot.diff import Side, save_diff
-
-                first, second = (
-                    Side(input_stem(each.name), each.source, each.regions)
-                    for each in (lined_up[0], lined_up[len(side_a)])
-                )
                 with staging.path(picture) as path:
-                    save_diff(path, found, first, second)
-    _give_notices(found, replicated=len(samples) > 2)
+                    _draw(path, found, lined_up)
+    _give_notices(found, replicated=len(libraries) > len(experiment.conditions))
     return Diff(found, staging.targets)
 
 
-def _listed(replicates: Any) -> list[Any]:
-    return [replicates] if is_location(replicates) else list(replicates)
+def _draw(path: Path, found: Differences, samples: Sequence[Sample]) -> None:
+    """Each condition is shown by its first library."""
+    from hicseg.plot.diff import ConditionMap, save_diff
+
+    firsts = {sample.condition: sample for sample in reversed(samples)}
+    shown = [
+        ConditionMap(name, firsts[number].source, firsts[number].regions)
+        for number, name in enumerate(found.conditions)
+    ]
+    save_diff(path, found, shown)
 
 
 def _give_notices(found: Differences, replicated: bool) -> None:

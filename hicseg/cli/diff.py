@@ -16,13 +16,27 @@ from hicseg.cli.terminal import emit, progress_bar, say, set_verbosity
 from hicseg.cli.writing import output_prefix
 from hicseg.model.phrases import count_of
 from hicseg.model.settings import DEFAULT_FDR, DEFAULT_SUBSAMPLES, DEFAULT_THRESH
-from hicseg.read import input_stem
+from hicseg.read import BED_KINDS, input_stem
 from hicseg.write.diff import diff_tsv
 
 EXAMPLE = "hicseg diff data/example.cool data/treated.cool -o treatment"
 
-First = Annotated[str, typer.Argument(metavar="A", help="The reference condition; any input.")]
-Second = Annotated[str, typer.Argument(metavar="B", help="The other condition, on the same bins.")]
+Maps = Annotated[
+    list[str] | None,
+    typer.Argument(
+        metavar="A B [C ...]", help="A map for each condition, in order and on the same bins."
+    ),
+]
+Samples = Annotated[
+    Path | None,
+    option("Input", "--samples", metavar="SHEET", help="A CSV or TSV with file and condition."),
+]
+At = Annotated[
+    Path | None, option("Input", "--at", metavar="BED", help="Test these boundaries instead.")
+]
+AtKind = Annotated[
+    str, option("Input", "--at-kind", metavar="NAME", help=f"{', '.join(BED_KINDS)}.")
+]
 ReplicatesA = Annotated[
     list[str] | None,
     option("Input", "--replicate-a", metavar="FILE", help="Another library of A; repeatable."),
@@ -34,7 +48,13 @@ ReplicatesB = Annotated[
 Fdr = Annotated[float, option("Method", "--fdr", metavar="Q", help="The false discovery rate.")]
 Prefix = Annotated[
     str | None,
-    option("Output", "-o", "--output", metavar="PREFIX", help="Default: A_vs_B. - prints the TSV."),
+    option(
+        "Output",
+        "-o",
+        "--output",
+        metavar="PREFIX",
+        help="Default: as the inputs. - prints the TSV.",
+    ),
 ]
 PlotFile = Annotated[
     Path | None, option("Output", "--plot", metavar="FILE", help="A picture: .png, .pdf or .svg.")
@@ -43,10 +63,12 @@ PlotFile = Annotated[
 
 def command(
     *,
-    a: First,
-    b: Second,
+    maps: Maps = None,
+    samples: Samples = None,
     replicates_a: ReplicatesA = None,
     replicates_b: ReplicatesB = None,
+    at: At = None,
+    at_kind: AtKind = "auto",
     fdr: Fdr = DEFAULT_FDR,
     thresh: opt.Thresh = DEFAULT_THRESH,
     subsamples: opt.Subsamples = DEFAULT_SUBSAMPLES,
@@ -59,34 +81,54 @@ def command(
     quiet: opt.Quiet = False,
     nproc: opt.Nproc = None,
 ) -> None:
-    """Test which boundaries changed between two conditions."""
+    """Test which boundaries changed between two conditions, or over a series."""
     started = time.monotonic()
     set_verbosity(quiet)
-    output = output_prefix(prefix, f"{input_stem(a)}_vs_{input_stem(b)}")
+    maps = maps or []
+    output = output_prefix(prefix, _default_prefix(maps, samples))
     with progress_bar(quiet) as progress:
         found = diff(
-            a, b, replicates_a=replicates_a or (), replicates_b=replicates_b or (), fdr=fdr,
+            *maps, replicates_a=replicates_a or (), replicates_b=replicates_b or (),
+            samples=samples, at=at, at_kind=at_kind, fdr=fdr,
             thresh=thresh, subsamples=subsamples, seed=seed, region=region, view=view,
             output=output, plot=plot, nproc=nproc, progress=progress, **asdict(how),
         )  # fmt: skip
     if output is None:
         emit(diff_tsv(found.differences))
     if not quiet:
-        say(_summary(found, fdr, time.monotonic() - started))
+        say(
+            _summary(
+                found,
+                fdr,
+                time.monotonic() - started,
+                named=samples is not None,
+                given=at is not None,
+            )
+        )
 
 
-def _summary(found: Diff, fdr: float, seconds: float) -> str:
+def _default_prefix(maps: list[str], sheet: Path | None) -> str:
+    if sheet is not None:
+        return input_stem(str(sheet))
+    joint = "_vs_" if len(maps) == 2 else "_to_"
+    return joint.join(map(input_stem, maps[:1] + maps[-1:]))
+
+
+def _summary(found: Diff, fdr: float, seconds: float, named: bool, given: bool) -> str:
     counts = found.counts
     total = sum(counts.values())
-    changed = total - counts["same"] - counts["untestable"]
+    changed = int(found.differences.changes.changed.sum())
     lines = [
         f"hicseg: {changed:,} of {count_of(total, 'boundary', 'boundaries')} changed at a false "
         f"discovery rate of {fdr:g}, {seconds:.1f} s",
         "  " + ", ".join(f"{count:,} {kind}" for kind, count in counts.items()),
     ]
     if not math.isnan(found.shift):
-        lines.append(f"  overall shift in strength from A to B: {found.shift:+.3f} (median, log2)")
-    if not total:
+        ends = "first to last" if found.differences.is_series else "A to B"
+        lines.append(f"  overall shift in strength from {ends}: {found.shift:+.3f} (median, log2)")
+    if named:
+        lines.append(f"  conditions, in order: {', '.join(found.conditions)}")
+    if not total and not given:
         lines.append("  the samples together show no boundary; `hicseg segment` tells why")
     if (spread := found.differences.changes.spread) is not None:
         lines.append(f"  replicates differ {spread:.2g} times as much as is assumed without any")

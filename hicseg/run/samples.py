@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,7 +11,6 @@ from hicseg.model.genome import Bins, Region
 from hicseg.model.phrases import list_some
 from hicseg.model.units import format_bp
 from hicseg.read import Source
-from hicseg.run.diff import Sample
 
 logger = logging.getLogger(__name__)
 
@@ -18,8 +18,22 @@ _LISTS_OF_PIXELS = ("bg2", "coo", "juicer", "positions")
 """Such a file's bins may end at its last contact."""
 
 
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """One map of a comparison, and where each of the regions lies in it."""
+
+    name: str
+    source: Source
+    condition: int
+    regions: Sequence[Region]
+
+
 def line_up(
-    names: Sequence[str], sources: Sequence[Source], regions: Sequence[Region], whole: bool
+    names: Sequence[str],
+    sources: Sequence[Source],
+    conditions: Sequence[int],
+    regions: Sequence[Region],
+    whole: bool,
 ) -> list[Sample]:
     """`regions` are of the first source. With `whole`, the user did not choose them."""
     if not all(region.on_diagonal for region in regions):
@@ -32,8 +46,8 @@ def line_up(
             _shared_part(region, names[0], name, source, bool(loose), whole) for region in regions
         ]
     return [
-        Sample(name, source, [_same_bins(region, source) for region in regions])
-        for name, source in zip(names, sources, strict=True)
+        Sample(name, source, condition, [_same_bins(region, source) for region in regions])
+        for name, source, condition in zip(names, sources, conditions, strict=True)
     ]
 
 

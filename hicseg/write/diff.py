@@ -1,47 +1,76 @@
-"""The changes between two conditions, as TSV and BED."""
+"""The changes between conditions, as TSV and BED."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+
+import numpy as np
 
 from hicseg.analysis.diff.result import Differences
+from hicseg.model.arrays import FloatArray
 
-_COLUMNS = ("chrom", "start", "end", "strength_a", "strength_b", "pvalue", "qvalue", "change",
-            "stderr", "score", "region")  # fmt: skip
+_Columns = dict[str, Sequence[str]]
 
 
 def diff_tsv(found: Differences) -> Iterator[str]:
-    yield "\t".join(_COLUMNS) + "\n"
     changes = found.changes
-    for place, index, score, region in _rows(found):
-        a, b, error = (
-            _number(each[index], ".4f")
-            for each in (changes.strength_a, changes.strength_b, changes.standard_errors)
-        )
-        p, q = (_number(each[index], ".4g") for each in (changes.pvalues, changes.qvalues))
-        fields = place, a, b, p, q, changes.kinds[index], error, f"{score:.6f}", region
-        yield "\t".join(fields) + "\n"
+    test = _test_columns(changes.pvalues, changes.qvalues, changes.kinds.tolist())
+    if found.is_series:
+        numbers = {
+            **test,
+            **_by_condition("strength", found.conditions, changes.strengths),
+            **_by_condition("stderr", found.conditions, changes.errors),
+        }
+    else:
+        numbers = {
+            **_by_condition("strength", "ab", changes.strengths),
+            **test,
+            "stderr": _numbers(changes.standard_errors),
+        }
+    columns = {
+        **numbers,
+        "score": [f"{score:.6f}" for each in found.regions for score in each.scores],
+        "region": [each.region.name for each in found.regions for _ in each.bins],
+    }
+    yield from _table(list(_places(found)), columns)
+    for chrom, position in found.outside:
+        unknown = {**dict.fromkeys(columns, "NA"), "change": "untestable", "region": "."}
+        yield "\t".join([_point(chrom, position), *unknown.values()]) + "\n"
 
 
 def diff_bed(found: Differences) -> Iterator[str]:
     """The score is the q-value on the Phred scale, up to 1000."""
-    for place, index, _, _ in _rows(found):
-        kind, qvalue = found.changes.kinds[index], float(found.changes.qvalues[index])
+    changes = found.changes
+    for place, kind, qvalue in zip(_places(found), changes.kinds, changes.qvalues, strict=True):
         if kind != "same":
             score = 0 if math.isnan(qvalue) else round(-10 * math.log10(max(qvalue, 1e-100)))
             yield f"{place}\t{kind}\t{score}\t.\n"
+    for chrom, position in found.outside:
+        yield f"{_point(chrom, position)}\tuntestable\t0\t.\n"
 
 
-def _rows(found: Differences) -> Iterator[tuple[str, int, float, str]]:
-    for each, part in found.parts():
+def _places(found: Differences) -> Iterator[str]:
+    for each in found.regions:
         bins = each.region.rows
-        for index, (at, score) in enumerate(zip(each.bins, each.scores, strict=True), part.start):
-            yield (
-                f"{bins.chrom}\t{bins.starts[at]}\t{bins.ends[at]}",
-                index,
-                score,
-                each.region.name,
-            )
+        yield from (f"{bins.chrom}\t{bins.starts[at]}\t{bins.ends[at]}" for at in each.bins)
 
 
-def _number(value: float, style: str) -> str:
-    return "NA" if math.isnan(value) else format(value, style)
+def _point(chrom: str, position: int) -> str:
+    return f"{chrom}\t{position}\t{position + 1}"
+
+
+def _table(places: Sequence[str], columns: _Columns) -> Iterator[str]:
+    yield "\t".join(["chrom", "start", "end", *columns]) + "\n"
+    for fields in zip(places, *columns.values(), strict=True):
+        yield "\t".join(fields) + "\n"
+
+
+def _test_columns(pvalues: FloatArray, qvalues: FloatArray, kinds: Sequence[str]) -> _Columns:
+    return {"pvalue": _numbers(pvalues, ".4g"), "qvalue": _numbers(qvalues, ".4g"), "change": kinds}
+
+
+def _by_condition(quantity: str, names: Sequence[str], rows: FloatArray) -> _Columns:
+    return {f"{quantity}_{name}": _numbers(row) for name, row in zip(names, rows, strict=True)}
+
+
+def _numbers(values: FloatArray, style: str = ".4f") -> list[str]:
+    return ["NA" if np.isnan(value) else format(value, style) for value in values]

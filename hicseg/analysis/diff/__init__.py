@@ -1,1 +1,1 @@
-"""Which boundaries differ between two conditions: one common set, measured, then tested."""
+"""What differs between conditions: one common set of places, measured in each sample and tested."""

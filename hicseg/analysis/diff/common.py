@@ -9,38 +9,57 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hicseg.method.contacts.contact_map import ContactMap
+from hicseg.method.contacts.contact_map import BAND, ContactMap
 from hicseg.method.contacts.coverage import Coverage, fit_coverage
-from hicseg.method.contacts.peaks import Peaks
 from hicseg.method.contacts.procedure import find_boundaries
 from hicseg.method.contacts.pyramid import Level, build_pyramid
 from hicseg.method.workers import Progress, Workers
-from hicseg.model.arrays import BoolArray
+from hicseg.model.arrays import BoolArray, FloatArray, IntArray
 from hicseg.model.settings import Settings
+
+_NEAR, _FAR = range(3), range(BAND // 2, BAND)
 
 
 @dataclass(frozen=True, eq=False)
-class Sample:
-    """One map near its diagonal."""
+class FittedMap:
+    """One sample near its diagonal."""
 
     level: Level
     usable: BoolArray
     counted: bool
+    row_totals: FloatArray
+    """Two rows: each bin's reads on the nearest diagonals, and on the band's farthest."""
 
 
-def common_peaks(
+def common_boundaries(
     contact_maps: Iterable[ContactMap], settings: Settings, workers: Workers, progress: Progress
-) -> tuple[Peaks, list[Sample]]:
-    samples: list[Sample] = []
+) -> tuple[IntArray, FloatArray, list[FittedMap]]:
+    """The candidates' bins on the grid, their scores, and the samples."""
+    samples: list[FittedMap] = []
     pooled: list[Level] = []
     fits: list[Coverage] = []
     for found in contact_maps:
         fits.append(fitted := fit_coverage(found, settings))
         levels = build_pyramid(found, fitted, settings, workers)
-        samples.append(Sample(levels[0], ~(fitted.masked | fitted.thin), fitted.counted))
+        totals = _row_totals(found, fitted)
+        samples.append(FittedMap(levels[0], ~(fitted.masked | fitted.thin), fitted.counted, totals))
         pooled = [_added(*pair) for pair in zip(pooled, levels, strict=True)] if pooled else levels
     peaks, _ = find_boundaries(pooled, _together(fits), settings, workers, progress)
-    return peaks, samples
+    return peaks.points, peaks.scores[peaks.points], samples
+
+
+def _row_totals(found: ContactMap, fitted: Coverage) -> FloatArray:
+    """Of the values as stored, with one factor for all bins that brings them near to reads."""
+    used = fitted.gains > 0
+    gains = used * (np.median(fitted.gains[used]) if used.any() else 0)
+    totals = np.zeros((2, len(gains)))
+    for sums, offsets in zip(totals, (_NEAR, _FAR), strict=True):
+        for offset in offsets[: max(len(gains) - offsets.start, 0)]:
+            stop = len(gains) - offset
+            reads = np.fmax(found.near[offset, :stop], 0) * gains[:stop] * gains[offset:]
+            sums[:stop] += reads
+            sums[offset:] += reads
+    return totals
 
 
 def _added(first: Level, second: Level) -> Level:

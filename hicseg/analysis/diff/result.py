@@ -1,11 +1,11 @@
-"""What a comparison of two conditions gives."""
+"""What a comparison of conditions gives."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from hicseg.analysis.diff.changes import KINDS, Changes
+from hicseg.analysis.diff.changes import PAIR_KINDS, SERIES_KINDS, Changes
 from hicseg.model.arrays import FloatArray, IntArray
 from hicseg.model.genome import Region
 
@@ -26,6 +26,13 @@ class Differences:
     changes: Changes
     """Of the regions' boundaries end to end."""
     fdr: float
+    conditions: Sequence[str]
+    outside: Sequence[tuple[str, int]] = ()
+    """The user's boundaries that no map covers."""
+
+    @property
+    def is_series(self) -> bool:
+        return len(self.conditions) > 2
 
     def parts(self) -> Iterator[tuple[RegionBoundaries, slice]]:
         """Each region, and where its boundaries are in `changes`."""
@@ -34,4 +41,7 @@ class Differences:
             yield found, slice(first, first := first + len(found.bins))
 
     def counts(self) -> dict[str, int]:
-        return {kind: int(np.count_nonzero(self.changes.kinds == kind)) for kind in KINDS}
+        kinds = SERIES_KINDS if self.is_series else PAIR_KINDS
+        counts = {kind: int(np.count_nonzero(self.changes.kinds == kind)) for kind in kinds}
+        counts["untestable"] += len(self.outside)
+        return counts
