@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 
 from Cython.Build import cythonize
@@ -6,6 +7,9 @@ from setuptools import Extension, setup
 # Without fused multiply-adds, every CPU computes the same bits.
 FLAGS = ["-O3", "-fopenmp-simd", "-ffp-contract=off", "-fno-trapping-math", "-fno-math-errno",
          "-fno-wrapv"]  # fmt: skip
+# Python's own flags ask for debugging tables, which slow the build and make most of its size.
+if "CFLAGS" not in os.environ:
+    FLAGS.append("-g0")
 
 PARTS = sorted(str(path) for kind in ("h", "pxi") for path in Path("hicseg").rglob(f"*.{kind}"))
 
@@ -20,4 +24,7 @@ extensions = [
     for source in sorted(Path("hicseg").rglob("*.pyx"))
 ]
 
-setup(ext_modules=cythonize(extensions, build_dir="build"))
+setup(
+    ext_modules=cythonize(extensions, build_dir="build"),
+    options={"build_ext": {"parallel": min(len(extensions), os.cpu_count() or 1)}},
+)
