@@ -30,6 +30,8 @@ _LIBRARY_ERRORS: tuple[Any, ...] = (
     zlib.error,
     zlib_ng.error,
 )
+# By name, since pybigtools is optional, and the class of a Rust panic cannot be imported.
+_BIGTOOLS_ERRORS = ("BBIReadError", "PanicException")
 
 
 def damaged(name: str, detail: str) -> InputError:
@@ -43,7 +45,9 @@ def reporting_damage(name: str) -> Iterator[None]:
         yield
     except HicsegError:
         raise
-    except _LIBRARY_ERRORS as error:
+    except BaseException as error:
+        if not isinstance(error, _LIBRARY_ERRORS) and type(error).__name__ not in _BIGTOOLS_ERRORS:
+            raise
         raise damaged(name, " ".join(str(error).split())[:200]) from error
 
 

@@ -95,17 +95,16 @@ def _read_bigwig(
     path: Path, name: str, chroms: Sequence[str]
 ) -> tuple[list[str], dict[str, FloatArray]]:
     """A bigWig may have a value for every base, so it is read as the means of short steps."""
-    library = import_extra("pyBigWig", "bigwig", "a bigWig")
+    library = import_extra("pybigtools", "bigwig", "a bigWig")
     found = {}
-    with reporting_damage(name), library.open(str(path.resolve())) as file:
+    # Given a name, pybigtools would go by its suffix.
+    with reporting_damage(name), path.open("rb") as raw, library.open(raw) as file:
         lengths = file.chroms()
         for chrom in set(chroms) & set(lengths):
             parts = []
             for start in range(0, lengths[chrom], _BIGWIG_STEP):
                 end = min(start + _BIGWIG_STEP, lengths[chrom])
-                rows = np.array(file.intervals(chrom, start, end) or (), dtype=np.float64).reshape(
-                    -1, 3
-                )
+                rows = np.array(list(file.records(chrom, start, end)), np.float64).reshape(-1, 3)
                 rows[:, :2] = np.clip(rows[:, :2], start, end)
                 parts.append(_in_steps(rows, chrom, start, end))
             found[chrom] = np.vstack(parts)
