@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 
 from hicseg.write.signals import Stopped as Stopped
-from hicseg.write.streams import STDOUT, encoded, pour
+from hicseg.write.streams import STDOUT, encoded, write_stream
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
@@ -24,7 +24,7 @@ def say(message: str) -> None:
 
 def emit(lines: Iterable[str]) -> None:
     """Write a result to stdout."""
-    pour(STDOUT, encoded(lines))
+    write_stream(STDOUT, encoded(lines))
 
 
 class _Notices(logging.Handler):

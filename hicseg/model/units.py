@@ -1,5 +1,6 @@
-"""Sizes as people type them: 40kb, 4.1M, 8,000,000."""
+"""Sizes as people type and read them: 40kb, 4.1M, 8,000,000, 720 kB."""
 
+import math
 import re
 from decimal import Decimal
 
@@ -9,6 +10,7 @@ from hicseg.model.settings import SMALLEST_WINDOW
 _SIZE = re.compile(r"(\d{1,3}(?:,\d{3})+|\d+(?:\.\d*)?(?:e\+?\d{1,2})?|\.\d+)\s*([kmg]?)(?:bp?)?")
 _FACTORS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9}
 _LARGEST = 2**62
+_BYTE_UNITS = ("bytes", "kB", "MB", "GB", "TB", "PB")
 
 
 def parse_bp(text: str, option: str) -> int:
@@ -28,6 +30,23 @@ def format_bp(size: int) -> str:
         if size and size % factor == 0:
             return f"{size // factor}{unit}"
     return f"{size}bp"
+
+
+def format_bytes(size: float, digits: int = 3) -> str:
+    """Rounded to `digits` significant digits, in the largest unit that leaves at least 1."""
+    rounded = Decimal(f"{round(size):.{digits}g}")
+    power = min(rounded.adjusted() // 3, len(_BYTE_UNITS) - 1)
+    return f"{rounded.scaleb(-3 * power).normalize():,f} {_BYTE_UNITS[power]}"
+
+
+def format_shortage(needed: float, available: int) -> tuple[str, str]:
+    """Both numbers of bytes, with as many digits as it takes to tell them apart."""
+    needed = math.ceil(needed)
+    for digits in range(3, max(len(str(needed)), 3) + 1):
+        texts = format_bytes(needed, digits), format_bytes(available, digits)
+        if texts[0] != texts[1]:
+            break
+    return texts
 
 
 def parse_window(text: str, bin_width: float) -> int:

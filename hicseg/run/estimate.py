@@ -7,6 +7,7 @@ from hicseg.errors import UsageError
 from hicseg.model.genome import Region
 from hicseg.model.limits import path_limits
 from hicseg.model.settings import FEWEST_BINS, Settings
+from hicseg.model.units import format_shortage
 from hicseg.run.resources import usable_memory
 
 logger = logging.getLogger(__name__)
@@ -63,9 +64,9 @@ def check_dense_fit(region: Region, settings: Settings, nproc: int) -> None:
 
 def check_memory(what: str, needed: int) -> None:
     if needed > _TRIFLE and needed > (available := usable_memory()):
+        wanted, left = format_shortage(needed, available)
         raise UsageError(
-            f"{what} needs about {needed / 1e9:.3g} GB of memory, and this process may use "
-            f"{available / 1e9:.3g} GB. {_REMEDY}"
+            f"{what} needs about {wanted} of memory, and this process may use {left}. {_REMEDY}"
         )
 
 

@@ -9,8 +9,8 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from hicseg.write.signals import signals_deferred
-from hicseg.write.streams import encoded, is_stream, pour
-from hicseg.write.targets import check_targets, explained, real_path, temporary_name
+from hicseg.write.streams import encoded, is_stream, write_stream
+from hicseg.write.targets import check_targets, explaining_faults, real_path, temporary_name
 
 __all__ = ["Staging", "check_targets", "gzipped"]
 
@@ -26,9 +26,9 @@ class Staging:
 
     def __init__(self) -> None:
         self.targets: list[Path] = []
-        self._moves: list[tuple[Path, Path]] = []
+        self._renames: list[tuple[Path, Path]] = []
         self._streams: list[tuple[Path, Iterable[bytes]]] = []
-        self._leftovers = ExitStack()
+        self._cleanup = ExitStack()
 
     def text(self, target: Path, pieces: Iterable[str]) -> None:
         """As `data`, in UTF-8."""
@@ -52,17 +52,17 @@ class Staging:
     def path(self, target: Path) -> Iterator[Path]:
         """A regular file for a library to write `target` in; its name ends as the target's does."""
         self.targets.append(target)
-        with explained(target):
+        with explaining_faults(target):
             if is_stream(target):
-                folder = self._leftovers.enter_context(tempfile.TemporaryDirectory("", "hicseg-"))
+                folder = self._cleanup.enter_context(tempfile.TemporaryDirectory("", "hicseg-"))
                 temporary = temporary_name(Path(folder) / target.name)
                 yield temporary
-                self._streams.append((target, _content(temporary)))
+                self._streams.append((target, _file_chunks(temporary)))
                 return
             real = real_path(target)
             temporary = temporary_name(real.with_name(target.name))
-            self._leftovers.callback(_discard, temporary)
-            self._moves.append((temporary, real))
+            self._cleanup.callback(_discard, temporary)
+            self._renames.append((temporary, real))
             replaced = real.stat() if real.exists() else None
             if replaced:
                 temporary.touch(0o600)
@@ -70,7 +70,7 @@ class Staging:
             with temporary.open("rb") as written:
                 os.fsync(written.fileno())
             if replaced:
-                _inherit(temporary, replaced)
+                _copy_permissions(temporary, replaced)
 
     def __enter__(self) -> "Staging":
         return self
@@ -80,24 +80,24 @@ class Staging:
             if fault is None:
                 # A signal between two renames would leave outputs of two different runs.
                 with signals_deferred():
-                    for temporary, target in self._moves:
-                        with explained(target):
+                    for temporary, target in self._renames:
+                        with explaining_faults(target):
                             temporary.replace(target)
                 for target, chunks in self._streams:
-                    pour(target, chunks)
+                    write_stream(target, chunks)
         finally:
             with signals_deferred():
-                self._leftovers.close()
+                self._cleanup.close()
 
 
 def gzipped(chunks: Iterable[bytes]) -> Iterator[bytes]:
     """Without a name or time, so that equal content gives equal bytes."""
-    packer = zlib.compressobj(3, wbits=_GZIP_FRAME)
-    yield from filter(None, map(packer.compress, chunks))
-    yield packer.flush()
+    compressor = zlib.compressobj(3, wbits=_GZIP_FRAME)
+    yield from filter(None, map(compressor.compress, chunks))
+    yield compressor.flush()
 
 
-def _inherit(path: Path, replaced: os.stat_result) -> None:
+def _copy_permissions(path: Path, replaced: os.stat_result) -> None:
     """The owner, group and mode, as far as the user and the file system allow."""
     for owner, group in ((-1, replaced.st_gid), (replaced.st_uid, -1)):
         with suppress(OSError):
@@ -106,7 +106,7 @@ def _inherit(path: Path, replaced: os.stat_result) -> None:
         path.chmod(stat.S_IMODE(replaced.st_mode))
 
 
-def _content(path: Path) -> Iterator[bytes]:
+def _file_chunks(path: Path) -> Iterator[bytes]:
     with path.open("rb") as file:
         while chunk := file.read(_COPY_BYTES):
             yield chunk

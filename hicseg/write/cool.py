@@ -16,7 +16,7 @@ import numpy as np
 
 from hicseg._version import __version__
 from hicseg.model.arrays import IntArray, Pixels
-from hicseg.write.hdf5 import CHUNK, Hdf5Output, append, create_column, pack
+from hicseg.write.hdf5 import CHUNK, Hdf5Output, append, compress_chunks, create_column
 
 logger = logging.getLogger(__name__)
 
@@ -119,7 +119,7 @@ def _packed(
 
     def work(batch: Pixels) -> tuple[Pixels, list[list[bytes]]]:
         typed = zip(batch, types, strict=True)
-        return batch, [pack(values.astype(kind, copy=False)) for values, kind in typed]
+        return batch, [compress_chunks(values.astype(kind, copy=False)) for values, kind in typed]
 
     threads = min(threads, _MOST_THREADS)
     if threads == 1:

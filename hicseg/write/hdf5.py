@@ -17,10 +17,10 @@ CHUNK = 1 << 15
 """Values in a chunk; under 2¹⁶, the longest stored block of deflate (RFC 1951)."""
 _STORED_BLOCK_HEAD = struct.pack("<BHH", 0, CHUNK, CHUNK ^ 0xFFFF)
 _ZLIB_HEAD = b"\x78\x01"
-_TRIAL = 1024
+_SAMPLE_BYTES = 1024
 
 
-class _Disk(io.FileIO):
+class _FaultKeepingFile(io.FileIO):
     """Keeps a fault to itself, because HDF5 crashes once a write has failed."""
 
     fault: OSError | None = None
@@ -48,35 +48,35 @@ class Hdf5Output:
     def __init__(self, path: Path) -> None:
         import h5py
 
-        self._disk = _Disk(path, "w+")
+        self._raw = _FaultKeepingFile(path, "w+")
         with signals_deferred():
-            self._file = h5py.File(self._disk, "w")
+            self._file = h5py.File(self._raw, "w")
 
     @contextmanager
     def editing(self) -> Iterator[Any]:
-        # An exception from a signal handler inside `_Disk.write` would be a failed write too.
+        # An exception from a signal handler during a write would make it a failed write too.
         with signals_deferred():
             yield self._file
-        if self._disk.fault is not None:
-            raise self._disk.fault
+        if self._raw.fault is not None:
+            raise self._raw.fault
 
     def __enter__(self) -> "Hdf5Output":
         return self
 
     def __exit__(self, *details: object) -> None:
-        with self._disk, self.editing() as file:
+        with self._raw, self.editing() as file:
             file.close()
 
 
 def create_column(file: Any, name: str, dtype: str) -> Any:
-    """An empty dataset that takes the chunks of `pack`."""
+    """An empty dataset that takes the chunks of `compress_chunks`."""
     return file.create_dataset(
         name, (0,), dtype, maxshape=(None,), chunks=(CHUNK,),
         compression="gzip", compression_opts=1, shuffle=True,
     )  # fmt: skip
 
 
-def pack(values: NDArray[Any]) -> list[bytes]:
+def compress_chunks(values: NDArray[Any]) -> list[bytes]:
     """Chunks as HDF5's shuffle and deflate filters leave them. Unlike h5py, zlib frees the GIL."""
     padded = np.pad(values, (0, -len(values) % CHUNK))
     chunks = padded.view(np.uint8).reshape(-1, CHUNK, values.itemsize)
@@ -85,15 +85,15 @@ def pack(values: NDArray[Any]) -> list[bytes]:
 
 def _deflated(planes: NDArray[np.uint8]) -> bytes:
     """One zlib stream. The low bytes of floats are noise, on which deflate is slowest."""
-    packer = zlib.compressobj(1, wbits=-zlib.MAX_WBITS)
+    compressor = zlib.compressobj(1, wbits=-zlib.MAX_WBITS)
     pieces = [_ZLIB_HEAD]
     for plane in planes:
-        if len(zlib.compress(plane.data[:_TRIAL], 1)) < 0.9 * _TRIAL:
-            pieces.append(packer.compress(plane.data))
+        if len(zlib.compress(plane.data[:_SAMPLE_BYTES], 1)) < 0.9 * _SAMPLE_BYTES:
+            pieces.append(compressor.compress(plane.data))
         else:
             # After a full flush nothing refers back, so a block of our own can go in between.
-            pieces += [packer.flush(zlib.Z_FULL_FLUSH), _STORED_BLOCK_HEAD, plane.tobytes()]
-    return b"".join([*pieces, packer.flush(), zlib.adler32(planes.data).to_bytes(4, "big")])
+            pieces += [compressor.flush(zlib.Z_FULL_FLUSH), _STORED_BLOCK_HEAD, plane.tobytes()]
+    return b"".join([*pieces, compressor.flush(), zlib.adler32(planes.data).to_bytes(4, "big")])
 
 
 def append(column: Any, count: int, chunks: list[bytes]) -> None:

@@ -23,7 +23,7 @@ DENSE_SUFFIXES = (".tsv", ".tsv.gz", ".npy")
 MATRIX_SUFFIXES = (".cool", ".mcool", ".bedpe", ".bedpe.gz", *DENSE_SUFFIXES)
 _CELLS_AT_ONCE = 2**18
 _LEAST_BYTES_PER_CELL = {".npy": 8, ".tsv": 4}
-_SMALLER = "Free some space, or ask for less with --region or a coarser --resolution."
+_NO_ROOM_REMEDY = "Free some space, or ask for less with --region or a coarser --resolution."
 
 
 def matrix_suffix(path: Path, choices: Sequence[str] | None = None) -> str:
@@ -37,7 +37,7 @@ def check_matrix(target: Path, regions: Sequence[Region], chroms: Mapping[str, B
         zoomable_bins(regions, chroms)
     elif suffix in _LEAST_BYTES_PER_CELL and not is_stream(target):
         n_rows, n_cols = dense_shape(regions)
-        check_room(target, _LEAST_BYTES_PER_CELL[suffix] * n_rows * n_cols, _SMALLER)
+        check_room(target, _LEAST_BYTES_PER_CELL[suffix] * n_rows * n_cols, _NO_ROOM_REMEDY)
 
 
 def write_segments_cool(
@@ -84,12 +84,12 @@ def write_matrix(
         staging.data(target, _dense(suffix, dense_shape(regions), _dense_rows(regions, results)))
     elif suffix == ".mcool":
         table = zoomable_bins(regions, chroms)
-        check_room(target, SIZE_OVER_BASE * estimate_bytes(table, results), _SMALLER)
+        check_room(target, SIZE_OVER_BASE * estimate_bytes(table, results), _NO_ROOM_REMEDY)
         with staging.path(target) as path:
             write_mcool(path, table, results, source.assembly, source.threads)
     elif suffix == ".cool":
         table = input_bins(results, chroms)
-        check_room(target, estimate_bytes(table, results), _SMALLER)
+        check_room(target, estimate_bytes(table, results), _NO_ROOM_REMEDY)
         with staging.path(target) as path:
             write_cool(
                 path,

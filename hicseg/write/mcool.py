@@ -22,7 +22,7 @@ _BINS_PER_TILE = 256
 _PIXELS_AT_ONCE = 1 << 20
 
 
-class _Totals(NamedTuple):
+class _BinTotals(NamedTuple):
     """For each bin of a level, sums over the input's bins in it."""
 
     rows: FloatArray
@@ -56,7 +56,7 @@ def write_mcool(
     assembly: str | None,
     threads: int,
 ) -> None:
-    totals = _Totals(*np.zeros((3, sum(table.sizes))))
+    totals = _BinTotals(*np.zeros((3, sum(table.sizes))))
     for result in results:
         region, fit = result.region, result.segmentation
         rows = table.ids(region.rows.chrom, region.rows.starts)
@@ -84,7 +84,9 @@ def write_mcool(
         )
 
 
-def _zoom(base: Path, path: Path, resolutions: list[int], sizes: IntArray, totals: _Totals) -> None:
+def _zoom(
+    base: Path, path: Path, resolutions: list[int], sizes: IntArray, totals: _BinTotals
+) -> None:
     import cooler
     import h5py
 
@@ -100,15 +102,18 @@ def _zoom(base: Path, path: Path, resolutions: list[int], sizes: IntArray, total
             pairs = np.concatenate(
                 [np.r_[a : a + n : 2] for a, n in zip(firsts, sizes, strict=True)]
             )
-            totals = _Totals(*(np.add.reduceat(values, pairs) for values in totals))
+            totals = _BinTotals(*(np.add.reduceat(values, pairs) for values in totals))
             sizes = (sizes + 1) // 2
             level = file[f"resolutions/{resolution}"]
+            # cooler trims its columns to the pixels that it writes, and so not if there are none.
+            for column in level["pixels"].values():
+                column.resize((level.attrs["nnz"],))
             # cooler sees no width in a level where every chromosome is one bin.
             level.attrs.update({"bin-type": "fixed", "bin-size": resolution})
-            level.attrs.update({"genome-assembly": assembly, "sum": _to_means(level, totals)})
+            level.attrs.update({"genome-assembly": assembly, "sum": _sums_to_means(level, totals)})
 
 
-def _to_means(level: Any, totals: _Totals) -> float:
+def _sums_to_means(level: Any, totals: _BinTotals) -> float:
     """cooler's own mean would weigh stored pixels alike, whatever cells they stand for."""
     mirrored = level.attrs["storage-mode"] == "symmetric-upper"
     counts, total = level["pixels/count"], 0.0

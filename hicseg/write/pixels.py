@@ -41,13 +41,13 @@ def fitted_pixels(table: BinTable, results: Sequence[RegionResult]) -> Iterator[
     """The cells that are neither 0 nor masked, in order; one triangle if all are symmetric."""
     upper = all_symmetric(results)
     for result in results:
-        yield from _rows(table, result, range(len(result.region.rows)), upper)
+        yield from _row_pixels(table, result, range(len(result.region.rows)), upper)
 
 
 def estimate_bytes(table: BinTable, results: Sequence[RegionResult]) -> float:
     """The size of `fitted_pixels` in a file, from compressing runs of rows spread over them."""
     upper = all_symmetric(results)
-    cells = sum(len(result.region.rows) * _reach(result) for result in results)
+    cells = sum(len(result.region.rows) * _band_width(result) for result in results)
     if cells <= 2 * _SAMPLED_PIXELS:
         # Too small to be worth the time: a disk this full stops the writing as soon.
         return 0
@@ -59,17 +59,17 @@ def estimate_bytes(table: BinTable, results: Sequence[RegionResult]) -> float:
         row
         for result, own in zip(results, np.split(chosen, np.cumsum(sizes)[:-1]), strict=True)
         if own.any()
-        for row in _rows(table, result, np.flatnonzero(own).tolist(), upper)
+        for row in _row_pixels(table, result, np.flatnonzero(own).tolist(), upper)
     )
     return stored_bytes(sample) / float(chosen.mean())
 
 
-def _reach(result: RegionResult) -> int:
+def _band_width(result: RegionResult) -> int:
     n_cols = len(result.region.cols)
     return min(result.segmentation.scores.window or n_cols, n_cols)
 
 
-def _rows(
+def _row_pixels(
     table: BinTable, result: RegionResult, rows: Sequence[int], upper: bool
 ) -> Iterator[Pixels]:
     """The rows of one segment are alike, so Û is looked up once for them all."""

@@ -19,7 +19,7 @@ from hicseg.write.matrix import DENSE_SUFFIXES, matrix_suffix, write_dense
 MOST_CELLS = 10**8
 """A larger contact map is drawn as it is written, and only into a .cool."""
 
-_Made = Simulation | ContactModel
+_Chromosome = Simulation | ContactModel
 
 
 def write_simulation(
@@ -27,7 +27,7 @@ def write_simulation(
     chroms: Sequence[str],
     resolution: int | None,
     diagonals: int,
-    draw: Callable[[int], _Made],
+    draw: Callable[[int], _Chromosome],
 ) -> list[Path]:
     """`draw` gives each chromosome by its number. A contact map gets that many `diagonals`."""
     suffix = matrix_suffix(path, (".cool", ".txt", ".txt.gz", *DENSE_SUFFIXES))
@@ -39,8 +39,8 @@ def write_simulation(
     # The defaults are those that `segment` gives a bare matrix, so that the two can be compared.
     chroms = chroms or ["chr1" if suffix == ".cool" else "matrix"]
     width = resolution or (40_000 if suffix == ".cool" else 1)
-    made = dict(zip(chroms, map(draw, range(len(chroms))), strict=True))
-    first = made[chroms[0]]
+    simulated = dict(zip(chroms, map(draw, range(len(chroms))), strict=True))
+    first = simulated[chroms[0]]
     truths = {"truth": _boundaries}
     truths |= {} if first.outer_boundaries is None else {"truth.nested": _nested}
     truths |= {} if first.compartments is None else {"truth.compartments": _compartments}
@@ -50,7 +50,7 @@ def write_simulation(
     with Staging() as staging:
         with staging.path(path) as temporary:
             if suffix == ".cool":
-                _write_genome(temporary, made, width, diagonals)
+                _write_genome(temporary, simulated, width, diagonals)
             else:
                 dense = (
                     first.matrix
@@ -61,60 +61,65 @@ def write_simulation(
         for name, rows in truths.items():
             lines = [
                 f"{chrom}\t{start * width}\t{stop * width}\t{label}\t1000\t.\n"
-                for chrom, each in made.items()
+                for chrom, each in simulated.items()
                 for start, stop, label in rows(each)
             ]
             staging.text(paths[name], lines)
     return staging.targets
 
 
-def _size(made: _Made) -> int:
-    return len(made.matrix if isinstance(made, Simulation) else made.mappable)
+def _bin_count(simulated: _Chromosome) -> int:
+    return len(simulated.matrix if isinstance(simulated, Simulation) else simulated.mappable)
 
 
-def _boundaries(made: _Made) -> Iterable[tuple[int, int, str]]:
-    return ((point, point + 1, "both") for point in made.boundaries.tolist())
+def _boundaries(simulated: _Chromosome) -> Iterable[tuple[int, int, str]]:
+    return ((point, point + 1, "both") for point in simulated.boundaries.tolist())
 
 
-def _nested(made: _Made) -> Iterable[tuple[int, int, str]]:
-    assert made.outer_boundaries is not None
-    levels = enumerate((made.outer_boundaries, made.boundaries), 1)
-    rows = [(*span, f"level{level}") for level, points in levels for span in _spans(made, points)]
+def _nested(simulated: _Chromosome) -> Iterable[tuple[int, int, str]]:
+    assert simulated.outer_boundaries is not None
+    levels = enumerate((simulated.outer_boundaries, simulated.boundaries), 1)
+    rows = [
+        (*span, f"level{level}") for level, points in levels for span in _spans(simulated, points)
+    ]
     return sorted(rows, key=lambda row: (row[0], row[2]))
 
 
-def _compartments(made: _Made) -> Iterable[tuple[int, int, str]]:
-    sides = made.compartments
-    assert sides is not None
-    switches = np.flatnonzero(np.diff(sides)) + 1
+def _compartments(simulated: _Chromosome) -> Iterable[tuple[int, int, str]]:
+    signs = simulated.compartments
+    assert signs is not None
+    switches = np.flatnonzero(np.diff(signs)) + 1
     return (
-        (start, stop, "A" if sides[start] > 0 else "B") for start, stop in _spans(made, switches)
+        (start, stop, "A" if signs[start] > 0 else "B")
+        for start, stop in _spans(simulated, switches)
     )
 
 
-def _spans(made: _Made, points: IntArray) -> Iterator[tuple[int, int]]:
-    return pairwise([0, *points.tolist(), _size(made)])
+def _spans(simulated: _Chromosome, points: IntArray) -> Iterator[tuple[int, int]]:
+    return pairwise([0, *points.tolist(), _bin_count(simulated)])
 
 
-def _write_genome(path: Path, made: dict[str, _Made], width: int, diagonals: int) -> None:
-    counts = all(isinstance(each, ContactModel) for each in made.values())
+def _write_genome(
+    path: Path, simulated: dict[str, _Chromosome], width: int, diagonals: int
+) -> None:
+    counts = all(isinstance(each, ContactModel) for each in simulated.values())
     symmetric = all(
         isinstance(each, ContactModel) or find_mask(each.matrix, on_diagonal=True).symmetric
-        for each in made.values()
+        for each in simulated.values()
     )
 
     def pixels() -> Iterator[Pixels]:
-        for number, each in enumerate(made.values()):
+        for number, each in enumerate(simulated.values()):
             if isinstance(each, Simulation):
                 chunks = _pixels(each.matrix, symmetric)
-            elif _size(each) * diagonals <= MOST_CELLS:
+            elif _bin_count(each) * diagonals <= MOST_CELLS:
                 chunks = _pixels(each.band(diagonals), symmetric)
             else:
                 chunks = each.pixels(diagonals)
             for rows, cols, values in chunks:
-                yield number * _size(each) + rows, number * _size(each) + cols, values
+                yield number * _bin_count(each) + rows, number * _bin_count(each) + cols, values
 
-    edges = {chrom: width * np.arange(_size(each) + 1) for chrom, each in made.items()}
+    edges = {chrom: width * np.arange(_bin_count(each) + 1) for chrom, each in simulated.items()}
     write_cool(
         path, edges, pixels(), symmetric=symmetric, count_type="int64" if counts else "float64"
     )

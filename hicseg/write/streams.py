@@ -40,7 +40,7 @@ def is_stream(target: Path) -> bool:
         return False
 
 
-def shown(target: Path) -> str:
+def display_name(target: Path) -> str:
     return "stdout" if target == STDOUT else str(target)
 
 
@@ -49,7 +49,7 @@ def encoded(lines: Iterable[str]) -> Iterable[bytes]:
     return (line.encode(errors="surrogateescape") for line in lines)
 
 
-def pour(target: Path, chunks: Iterable[bytes]) -> None:
+def write_stream(target: Path, chunks: Iterable[bytes]) -> None:
     """Write to a stream, after whatever it already holds."""
     descriptor = descriptor_of(target)
     try:
@@ -63,7 +63,7 @@ def pour(target: Path, chunks: Iterable[bytes]) -> None:
         raise Stopped(signal.SIGPIPE) from error
     except OSError as error:
         raise OutputError(
-            f"Cannot write to {shown(target)}: {error.strerror}. Send it elsewhere."
+            f"Cannot write to {display_name(target)}: {error.strerror}. Send it elsewhere."
         ) from error
 
 

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,12 +10,9 @@ import numpy as np
 from hicseg.errors import UsageError
 from hicseg.model.arrays import FloatArray, IntArray
 from hicseg.write.atomic import Staging
-from hicseg.write.child_process import write_in_child_process
+from hicseg.write.bigwig import LONGEST_CHROM, bigwig_bytes
 
 BIGWIG_SUFFIXES = (".bw", ".bigwig")
-_LONGEST_IN_BIGWIG = 2**32 - 1
-_BIGWIG_HEAD_BYTES, _BIGWIG_ROW_BYTES = 4096, 32
-"""Generous: a row takes 12 bytes before compression, and the zoom levels less."""
 
 
 class Intervals(NamedTuple):
@@ -38,13 +34,8 @@ def check_track(target: Path, lengths: Mapping[str, int] | None = None) -> None:
         raise UsageError(f"A bigWig is compressed already. Drop the .gz from {target}.")
     if not is_bigwig(target):
         return
-    if find_spec("pyBigWig") is None:
-        raise UsageError(
-            "A bigWig needs pyBigWig. Run pip install '.[bigwig]' in the hicseg checkout, "
-            "or ask for a .bedgraph."
-        )
     for chrom, length in (lengths or {}).items():
-        if length > _LONGEST_IN_BIGWIG:
+        if length > LONGEST_CHROM:
             raise UsageError(f"{chrom} is too long for a bigWig. Ask for a .bedgraph.")
 
 
@@ -61,11 +52,7 @@ def write_track(
         by_chrom[part.chrom].append(part)
     track = [_disjoint(by_chrom[chrom]) for chrom in sorted(by_chrom)]
     if is_bigwig(target):
-        with staging.path(target) as path:
-            # Once a write has failed pyBigWig can run on for minutes, so the room is tried first.
-            count = len(lengths) + sum(len(part.values) for part in track)
-            path.write_bytes(bytes(_BIGWIG_HEAD_BYTES + _BIGWIG_ROW_BYTES * count))
-            write_in_child_process("pyBigWig", _write_bigwig, path, track, sorted(lengths.items()))
+        staging.data(target, [bigwig_bytes(track, lengths)])
     else:
         staging.text(target, _bedgraph_lines(track))
 
@@ -86,20 +73,3 @@ def _bedgraph_lines(track: Sequence[Intervals]) -> Iterator[str]:
     for chrom, starts, ends, values in track:
         rows = zip(starts.tolist(), ends.tolist(), values.tolist(), strict=True)
         yield "".join(f"{chrom}\t{start}\t{end}\t{value:.6f}\n" for start, end, value in rows)
-
-
-def _write_bigwig(path: Path, track: Sequence[Intervals], lengths: list[tuple[str, int]]) -> None:
-    import pyBigWig
-
-    with pyBigWig.open(str(path), "w") as file:
-        file.addHeader(lengths)
-        for chrom, starts, ends, values in (part for part in track if len(part.values)):
-            file.addEntries(
-                [chrom] * len(starts), starts.tolist(), ends=ends.tolist(), values=values.tolist()
-            )
-    # Closing reports no fault. A whole file ends as it begins.
-    with path.open("rb") as raw:
-        signature = raw.read(4)
-        raw.seek(-4, 2)
-        if raw.read() != signature:
-            raise OSError("the file is cut short")

@@ -7,6 +7,7 @@ from types import SimpleNamespace
 from urllib.parse import unquote
 
 import cooler
+import hictkpy
 import numpy as np
 import pytest
 
@@ -118,6 +119,41 @@ def test_every_level_of_the_mcool_holds_means(cli, genome):
     assert not list(Path().glob(".hicseg*"))
 
 
+def pixels_by_both_readers(path):
+    """Each level's pixels, once cooler and hictk agree on them and on the bins."""
+    levels = {}
+    for group in cooler.fileops.list_coolers(path):
+        first, second = cooler.Cooler(f"{path}::{group}"), hictkpy.File(f"{path}::{group}")
+        bins = [[bin_.chrom, bin_.start, bin_.end] for bin_ in second.bins()]
+        assert first.chromsizes.to_dict() == second.chromosomes()
+        assert first.bins()[:].to_numpy().tolist() == bins
+        table = first.pixels()[:]
+        dense = second.fetch(count_type="float").to_numpy()
+        np.testing.assert_array_equal(first.matrix(balance=False)[:], dense)
+        with first.open() as stored:
+            assert {len(column) for column in stored["pixels"].values()} == {first.info["nnz"]}
+        assert first.info["sum"] == pytest.approx(table["count"].sum())
+        levels[group] = table
+    return levels
+
+
+@pytest.mark.parametrize(
+    ("sizes", "filled"),
+    [((400, 130, 1), ()), ((400, 130, 1), ("a", "b", "c")), ((30,) * 20, ("b",))],
+    ids=["empty", "chromosomes", "scaffolds"],
+)
+def test_two_readers_agree_on_every_cooler(cli, save_cool, draw_map, sizes, filled):
+    names = ["a", "b", "c", *map(str, range(len(sizes) - 3))]
+    maps = {name: draw_map(n) * (name in filled) for name, n in zip(names, sizes, strict=True)}
+    path = save_cool("y.cool", maps)
+    cli("segment", path, *QUICK, "--matrix", "u.cool")
+    cli("select", path, "y.scores.tsv", "--matrix", "u.mcool")
+    found = [pixels_by_both_readers(name) for name in ("y.segmented.cool", "u.cool", "u.mcool")]
+    assert len(found[2]) > 2
+    assert {len(table) > 0 for levels in found for table in levels.values()} == {bool(filled)}
+    np.testing.assert_array_equal(found[1]["/"], found[2]["/resolutions/10000"])
+
+
 def test_an_mcool_of_a_rectangle(cli):
     np.save("y.npy", hicseg.simulate_blocks(265, sigma=0.3).matrix[:106])
     cli("segment", "y.npy", *QUICK, "--kmax", 8, "--matrix", "u.mcool")
@@ -141,4 +177,4 @@ def test_a_cooler_too_large_for_the_disk_is_refused_before_it_is_begun(cli, monk
     cli(*words)
     monkeypatch.setattr(shutil, "disk_usage", lambda folder: SimpleNamespace(free=size / 2))
     monkeypatch.delattr(matrix, "write_cool")
-    assert "GB are needed" in cli(*words, code=1).err
+    assert "kB are needed" in cli(*words, code=1).err

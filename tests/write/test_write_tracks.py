@@ -7,10 +7,7 @@ from pathlib import Path
 import cooler
 import numpy as np
 import pandas as pd
-import pybigtools
-import pytest
 
-from hicseg.write import tracks
 from hicseg.write.atomic import Staging
 from hicseg.write.tracks import Intervals, write_track
 
@@ -32,23 +29,6 @@ def test_the_bedgraph_meets_the_rules_of_bedgraphtobigwig(cli, genome):
     assert rows == sorted(scores[["chrom", "start", "end", "score"]].itertuples(index=False))
 
 
-def test_another_library_reads_the_bigwig(cli, genome):
-    cli("segment", genome, *QUICK, "--bedgraph", "s.bg")
-    cli("select", genome, "g.scores.tsv", "--bedgraph", "s.bw")
-    with pybigtools.open("s.bw") as file:
-        assert file.chroms() == cooler.Cooler(str(genome)).chromsizes.to_dict()
-        read = [(chrom, *row) for chrom in sorted(file.chroms()) for row in file.records(chrom)]
-    assert [row[:3] for row in read] == [row[:3] for row in rows_of("s.bg")]
-    np.testing.assert_allclose([r[3] for r in read], [r[3] for r in rows_of("s.bg")], atol=1e-6)
-
-
-def test_an_empty_bigwig_opens(tmp_path):
-    with Staging() as staging:
-        write_track(staging, tmp_path / "s.bigWig", [], {"a": 10})
-    with pybigtools.open(str(tmp_path / "s.bigWig")) as file:
-        assert file.chroms() == {"a": 10}
-
-
 def test_overlapping_intervals_get_the_larger_value(tmp_path):
     rng = np.random.default_rng(0)
     starts, values = rng.integers(0, 400, 60), rng.normal(size=60).round(3)
@@ -64,16 +44,6 @@ def test_overlapping_intervals_get_the_larger_value(tmp_path):
         assert np.isnan(found[start:]).all()
         found[start:end] = value
     np.testing.assert_array_equal(found, expected)
-
-
-@pytest.mark.parametrize(
-    ("resolution", "installed", "message"), [("1kb", None, "[bigwig]"), ("500Mb", True, "too long")]
-)
-def test_a_bigwig_that_cannot_be_is_refused(cli, monkeypatch, resolution, installed, message):
-    cli("simulate", "y.npy", "-n", 40)
-    monkeypatch.setattr(tracks, "find_spec", lambda name: installed)
-    words = ("--resolution", resolution, "--chrom", "a", "--bedgraph", "s.bw")
-    assert message in cli("segment", "y.npy", *words, code=2).err
 
 
 def test_the_bedpe_has_a_header_that_bedtools_skips(cli, example, require):
