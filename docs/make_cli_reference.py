@@ -6,7 +6,7 @@ from typing import Any
 
 from typer.main import get_group
 
-from hicseg.cli.app import app
+from hicseg.cli.app import make_app
 
 INTRODUCTION = """# Command reference
 
@@ -22,12 +22,15 @@ Results go to files or stdout, and everything else to stderr. `hicseg --version`
 | 129, 130, 143 | Stopped by SIGHUP, Ctrl-C or SIGTERM |
 | 141 | The reader of stdout closed the pipe |
 
+After a signal, hicseg removes its temporary files and then dies of that signal. A shell shows this
+as the codes above 128, and Ctrl-C also ends the loop or script that started hicseg.
+
 The examples run in this order from the repository's root.
 """
 
 
 def reference() -> str:
-    commands = get_group(app).commands.items()
+    commands = get_group(make_app()).commands.items()
     return "\n".join([INTRODUCTION, *(line for pair in commands for line in _section(*pair))])
 
 

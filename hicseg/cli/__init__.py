@@ -4,6 +4,7 @@ import gc
 import os
 import signal
 import sys
+from contextlib import suppress
 from types import FrameType
 from typing import NoReturn
 
@@ -19,11 +20,21 @@ def main() -> None:
         if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup
             signal.signal(number, _stop)
     try:
+        _run()
+        return
+    except Stopped as stop:
+        stopped_by = signal.Signals(stop.signal)
+    _die_of(stopped_by)
+
+
+def _run() -> None:
+    try:
         # The modules live until the end, so collecting among them, now or at exit, is wasted.
         gc.disable()
-        from hicseg.cli.app import app
+        from hicseg.cli.app import make_app, needed_commands
         from hicseg.run.resources import share_one_heap
 
+        app = make_app(needed_commands(sys.argv[1:]))
         gc.freeze()
         gc.enable()
         share_one_heap()
@@ -34,10 +45,24 @@ def main() -> None:
         _fail("error: Out of memory. Use --window, a coarser --resolution or a lower --kmax.", 1)
     except OSError as error:
         _fail(f"error: {error.filename or 'A file'}: {error.strerror or error}.", 1)
-    except Stopped as stop:
-        if stop.signal == signal.SIGPIPE:
-            sys.exit(128 + stop.signal)
-        _fail(f"stopped by {signal.Signals(stop.signal).name}.", 128 + stop.signal)
+    except SystemExit as end:
+        # Typer and Rich print the help, and turn a closed pipe into status 1.
+        if isinstance(end.__context__, BrokenPipeError):
+            raise Stopped(signal.SIGPIPE) from None
+        raise
+
+
+def _die_of(number: signal.Signals) -> NoReturn:
+    """A shell ends its loop or script only if the command died of the signal, and did not exit."""
+    with suppress(Stopped):
+        # Nothing runs at exit, so what only the traceback held must remove its files now.
+        gc.collect()
+        if number != signal.SIGPIPE:
+            say(f"hicseg: stopped by {number.name}.")
+    signal.signal(number, signal.SIG_DFL)
+    signal.raise_signal(number)
+    # The first process of a container is immune.
+    sys.exit(128 + number)
 
 
 def _stop(number: int, frame: FrameType | None) -> NoReturn:

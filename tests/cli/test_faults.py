@@ -1,16 +1,28 @@
 import os
 import pty
+import shlex
+import shutil
 import signal
 import subprocess
 import sys
 from contextlib import suppress
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
+from hicseg.errors import UsageError
 from hicseg.run import estimate
 
 HICSEG = [sys.executable, "-m", "hicseg"]
+# The tests may run under nohup or in the background, and a child inherits what is ignored.
+WITH_DEFAULT_SIGNALS = [
+    sys.executable,
+    "-c",
+    "import os, signal, sys\n"
+    "for number in (signal.SIGINT, signal.SIGHUP): signal.signal(number, signal.SIG_DFL)\n"
+    "os.execvp(sys.argv[1], sys.argv[1:])",
+]
 QUICK = ("--kmax", "20", "--subsamples", "8")
 
 
@@ -19,7 +31,8 @@ def snapshot():
 
 
 def start_and_wait_for(words, line):
-    process = subprocess.Popen([*HICSEG, *map(str, words), "-v"], stderr=subprocess.PIPE, text=True)
+    command = [*WITH_DEFAULT_SIGNALS, *HICSEG, *map(str, words), "-v"]
+    process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
     assert any(line in said for said in process.stderr)
     return process
 
@@ -66,16 +79,66 @@ def test_no_output_replaces_the_input(cli, link):
     assert snapshot() == before
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 def test_a_signal_leaves_earlier_outputs_as_they_were(cli, example, number):
     cli("segment", example, *QUICK)
     before = snapshot()
     with start_and_wait_for(["segment", example, "--subsamples", 10**7], "Fitting") as process:
         process.send_signal(number)
         said = process.stderr.read()
-    assert process.returncode == 128 + number
+    assert process.returncode == -number
     assert said == f"hicseg: stopped by {number.name}.\n"
     assert snapshot() == before
+
+
+def test_ctrl_c_ends_a_shell_loop_and_leaves_no_temporary_file(cli, example, tmp_path):
+    # A cooler from a pipe is copied to TMPDIR.
+    one = f"{shlex.join(HICSEG)} segment <(cat {shlex.quote(str(example))}) -v -o part.$n"
+    with subprocess.Popen(
+        [
+            *WITH_DEFAULT_SIGNALS,
+            "bash",
+            "-c",
+            f"for n in 10000000 1; do {one} --subsamples $n; done",
+        ],
+        env={**os.environ, "TMPDIR": str(tmp_path)},
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+    ) as shell:
+        assert any("Fitting" in said for said in shell.stderr)
+        copies = snapshot()
+        os.killpg(shell.pid, signal.SIGINT)
+        said = shell.stderr.read()
+    assert copies
+    assert (shell.returncode, said) == (-signal.SIGINT, "hicseg: stopped by SIGINT.\n")
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("free", "shown"), [(200_000, "200 kB"), (719_999, "719.999 kB"), (0, "0 bytes")]
+)
+def test_a_lack_of_room_is_given_in_a_fitting_unit(cli, monkeypatch, free, shown):
+    cli("simulate", "y.cool", "-n", 300)
+    monkeypatch.setattr(shutil, "disk_usage", lambda folder: SimpleNamespace(free=free))
+    said = cli("segment", "y.cool", "--matrix", "m.npy", code=1).err
+    assert "about 720 kB are needed" in said
+    assert f"has {shown} free" in said
+
+
+@pytest.mark.parametrize(
+    ("needed", "usable", "message"),
+    [
+        (4_000_000, 300_000, "4 MB of memory.* 300 kB"),
+        (2_001_000_000, 2_000_000_000, "2.001 GB of memory.* 2 GB"),
+        (1_000_100_000, 999_900_000, "1 GB of memory.* 999.9 MB"),
+        (1234 * 10**12, 24 * 10**9, "1.23 PB of memory.* 24 GB"),
+    ],
+)
+def test_a_lack_of_memory_is_given_in_a_fitting_unit(monkeypatch, needed, usable, message):
+    monkeypatch.setattr(estimate, "usable_memory", lambda: usable)
+    with pytest.raises(UsageError, match=message):
+        estimate.check_memory("chr1", needed)
 
 
 @pytest.mark.parametrize("kilobytes", [1, 25, 40])
@@ -94,13 +157,14 @@ def test_a_full_disk_leaves_earlier_outputs_as_they_were(cli, example, kilobytes
     assert snapshot() == before
 
 
-def test_a_closed_pipe_ends_quietly(example):
+@pytest.mark.parametrize("more", [[], ["--help"]])
+def test_a_closed_pipe_ends_quietly(example, more):
     reader, writer = os.pipe()
     os.close(reader)
-    words = [*HICSEG, "segment", example, *QUICK, "-o", "-", "-q"]
+    words = [*HICSEG, "segment", example, *QUICK, "-o", "-", "-q", *more]
     done = subprocess.run(words, stdout=writer, stderr=subprocess.PIPE)
     os.close(writer)
-    assert (done.returncode, done.stderr) == (141, b"")
+    assert (done.returncode, done.stderr) == (-signal.SIGPIPE, b"")
 
 
 def test_a_killed_run_resumes_without_redoing_its_work(cli):
@@ -142,7 +206,7 @@ def test_a_long_run_says_so_before_it_starts(cli):
     words = ["segment", "big.cool", "--kmax", 2000, "--method", "paper"]
     with start_and_wait_for(words, "will take a long time") as process:
         process.terminate()
-    assert process.returncode == 143
+    assert process.returncode == -signal.SIGTERM
 
 
 def test_a_terminal_gets_a_progress_bar(cli, example):
