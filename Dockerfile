@@ -1,4 +1,4 @@
-# docker build -t hicseg:local .
+# docker build -t docker.io/library/hicseg:local .
 FROM python:3.12-bookworm AS build
 COPY . /source
 RUN python -m venv /opt/hicseg && /opt/hicseg/bin/pip install --no-cache-dir "/source[all]"

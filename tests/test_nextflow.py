@@ -46,3 +46,11 @@ def test_nextflow_module_command_line(cli, root, example, shell_env, block):
     if block == "script":
         direct = cli("segment", example, *OPTIONS.split(), "-o", "-").out
         assert Path("sample.boundaries.bed").read_text() == direct
+
+
+def test_the_container_is_the_documented_image_whatever_the_default_registry(root):
+    image = re.search(r'container "(.*)"', (root / "modules/hicseg/segment/main.nf").read_text())[1]
+    # Nextflow puts docker.registry before a name unless it starts with a host: a dot or a port.
+    assert re.match(r"[^/]*[.:][^/]*/", image)
+    for name in ("Dockerfile", "docs/nextflow.md"):
+        assert f"docker build -t {image} ." in (root / name).read_text()

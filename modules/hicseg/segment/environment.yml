@@ -1,7 +1,6 @@
 # No channel has hicseg, so pip builds it. In a copy of this module, give the checkout's path.
 channels:
   - conda-forge
-  - bioconda
 dependencies:
   - conda-forge::c-compiler
   - conda-forge::pip

@@ -3,8 +3,9 @@ process HICSEG_SEGMENT {
     label 'process_low'
 
     conda "${moduleDir}/environment.yml"
-    // No registry has hicseg: this is the image of the repository's Dockerfile.
-    container "hicseg:local"
+    // No registry has hicseg: this is the image of the repository's Dockerfile. To Docker the name
+    // means hicseg:local, and in full it keeps Nextflow from putting docker.registry before it.
+    container "docker.io/library/hicseg:local"
 
     input:
     tuple val(meta), path(matrix)
