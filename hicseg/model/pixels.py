@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hicseg.errors import InputError
+from hicseg.model._rows import as_counts, repeat_rows, row_offsets
 from hicseg.model.arrays import FloatArray, IntArray, Pixels
 from hicseg.model.mask import mirrors_differ
 
@@ -29,15 +30,23 @@ class Chunk(NamedTuple):
     """In 32 bits where that loses nothing."""
 
 
-@dataclass(frozen=True, eq=False)
-class _Run:
-    """Pixels in order. Its three columns are arrays, or places in the file."""
+_Column = NDArray[Any] | tuple[int, np.dtype[Any]]
+"""An array, or its position in the file and its type."""
 
-    columns: tuple[NDArray[Any] | tuple[int, np.dtype[Any]], ...]
-    size: int
-    index: NDArray[np.int32]
-    """The row of every `_INDEX_STEP`th pixel."""
-    last_row: int
+
+@dataclass(frozen=True, eq=False)
+class _SparseRows:
+    """Pixels in order: those of ``rows[k]`` are ``offsets[k]`` up to ``offsets[k + 1]``."""
+
+    rows: NDArray[np.int32]
+    offsets: NDArray[np.int32]
+    cols: _Column
+    values: _Column
+
+    def sampled_rows(self) -> NDArray[np.int32]:
+        """The row of every `_INDEX_STEP`th pixel."""
+        pixels = np.arange(0, self.offsets[-1], _INDEX_STEP, dtype=np.int32)
+        return self.rows[self.offsets.searchsorted(pixels, side="right") - 1]
 
 
 class PixelStore:
@@ -47,7 +56,7 @@ class PixelStore:
         self.size = size
         self.symmetric = True
         """If not, each cell is the mean of a cell and its mirror."""
-        self._runs: list[_Run] = []
+        self._parts: list[_SparseRows] = []
         self._file: IO[bytes] | None = None
         self._in_memory = 0
         self._in_order, self._last = True, (-1, -1)
@@ -88,23 +97,27 @@ class PixelStore:
     def chunks(self, first: int = 0, stop: int | None = None) -> Iterator[Chunk]:
         """The pixels of those rows."""
         stop = self.size if stop is None else stop
-        for run in self._runs:
-            if run.index[0] < stop and run.last_row >= first:
-                low, high = np.searchsorted(run.index, [first, stop]) * _INDEX_STEP
-                low, high = max(low - _INDEX_STEP, 0), min(high, run.size)
-                rows, cols, values = (self._load(column, low, high) for column in run.columns)
-                part = slice(*np.searchsorted(rows, np.array([first, stop], dtype=np.int32)))
-                yield Chunk(rows[part], cols[part], values[part])
+        for part in self._parts:
+            if part.rows[0] < stop and part.rows[-1] >= first:
+                top, bottom = part.rows.searchsorted(np.array([first, stop], dtype=np.int32))
+                offsets = part.offsets[top : bottom + 1]
+                low, high = int(offsets[0]), int(offsets[-1])
+                values = self._load(part.values, low, high)
+                yield Chunk(
+                    repeat_rows(part.rows[top:bottom], offsets),
+                    self._load(part.cols, low, high),
+                    values if values.dtype.kind == "f" else values.astype(np.float32),
+                )
 
     def strips(self, other: "PixelStore | None" = None) -> Iterator[tuple[int, int]]:
         """Runs of rows that hold about one chunk of pixels, with those of `other`."""
-        runs = self._runs + (other._runs if other else [])
-        marks = np.sort(np.concatenate([[0], *(run.index for run in runs)]))
-        cuts = np.unique(marks[:: _CHUNK_PIXELS // _INDEX_STEP])
+        parts = self._parts + (other._parts if other else [])
+        sample = np.sort(np.concatenate([[0], *(part.sampled_rows() for part in parts)]))
+        cuts = np.unique(sample[:: _CHUNK_PIXELS // _INDEX_STEP])
         return pairwise([*cuts.tolist(), self.size])
 
     def close(self) -> None:
-        self._runs = []
+        self._parts = []
         if self._file is not None:
             self._file.close()
 
@@ -113,19 +126,18 @@ class PixelStore:
             rows, cols, values = rows[filled], cols[filled], values[filled]
         if not len(rows):
             return
-        down, across = rows.astype(np.int32, copy=False), cols.astype(np.int32, copy=False)
-        if ((down[1:] < down[:-1]) | ((down[1:] == down[:-1]) & (across[1:] < across[:-1]))).any():
+        down, across = np.ascontiguousarray(rows, np.int32), np.ascontiguousarray(cols, np.int32)
+        offsets = row_offsets(down, across)
+        if offsets is None:
             order = np.argsort(down.astype(np.int64) * self.size + across, kind="stable")
-            down, across, values = down[order], across[order], values[order]
+            self._add(down[order], across[order], values[order])
+            return
         self._in_order = self._in_order and (int(down[0]), int(across[0])) > self._last
         self._last = int(down[-1]), int(across[-1])
-        with np.errstate(over="ignore"):
-            narrow = values.astype(np.float32, copy=False)
-        columns = down, across, narrow if (narrow == values).all() else values
-        index = down[::_INDEX_STEP].copy()
-        self._runs.append(_Run(tuple(map(self._keep, columns)), len(down), index, int(down[-1])))
+        kept = self._keep(across), self._keep(_narrowest(values))
+        self._parts.append(_SparseRows(down[offsets[:-1]], offsets, *kept))
 
-    def _keep(self, column: NDArray[Any]) -> NDArray[Any] | tuple[int, np.dtype[Any]]:
+    def _keep(self, column: NDArray[Any]) -> _Column:
         column = np.ascontiguousarray(column)
         if self._in_memory + column.nbytes <= _MEMORY_BYTES:
             self._in_memory += column.nbytes
@@ -142,9 +154,7 @@ class PixelStore:
             ) from error
         return place, column.dtype
 
-    def _load(
-        self, column: NDArray[Any] | tuple[int, np.dtype[Any]], low: int, high: int
-    ) -> NDArray[Any]:
+    def _load(self, column: _Column, low: int, high: int) -> NDArray[Any]:
         if isinstance(column, np.ndarray):
             return column[low:high]
         assert self._file is not None
@@ -161,6 +171,16 @@ class PixelStore:
         order = np.argsort(keys, kind="stable")
         values = np.concatenate([np.empty(0), *(c.values for c in parts)], dtype=np.float64)
         return keys[order], values[order]
+
+
+def _narrowest(values: FloatArray) -> NDArray[Any]:
+    """In 16, 32 or 64 bits: the fewest that lose nothing."""
+    with np.errstate(over="ignore"):
+        single = np.ascontiguousarray(values, np.float32)
+    if values.dtype != np.float32 and not (single == values).all():
+        return values.astype(np.float64, copy=False)
+    counts = as_counts(single)
+    return single if counts is None else counts
 
 
 def _aligned(

@@ -43,3 +43,10 @@ def test_triangles_that_differ_are_averaged_and_missing_cells_mirrored():
     with closing(PixelStore.gather(3, shuffled_chunks(matrix, 1), False)) as store:
         assert not store.symmetric
         assert listed(store) == [[0, 0, 0, 1, 2], [0, 1, 2, 2, 2], [1, 3, 5, 3, 1]]
+
+
+@pytest.mark.parametrize("odd", [65535, 65536, -1, 0.5, 0.1, 2**24 + 1, 1e300, np.nan])
+def test_narrow_types_lose_nothing(odd):
+    values = np.array([3.0, odd, 7.0])
+    with closing(PixelStore.gather(9, [(np.arange(3), np.arange(3), values)], True)) as store:
+        np.testing.assert_array_equal(listed(store)[2], values)
