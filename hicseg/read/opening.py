@@ -1,6 +1,7 @@
 """From a location and options to an open source, whatever the format."""
 
 from contextlib import ExitStack
+from pathlib import Path
 
 from hicseg.errors import UsageError
 from hicseg.model.units import format_bp
@@ -15,8 +16,10 @@ from hicseg.read.formats.hic.reader import read_hic
 from hicseg.read.formats.npy import read_npy
 from hicseg.read.formats.npz import read_npz
 from hicseg.read.text.detect import read_text
+from hicseg.read.text.lines import find_encoding, unknown_binary
 
-_MAGIC = {b"\x89HDF\r\n\x1a\n": "HDF5", b"HIC\0": "hic", b"\x93NUMPY": "npy"}
+_HDF5 = b"\x89HDF\r\n\x1a\n"
+_MAGIC = {_HDF5: "HDF5", b"HIC\0": "hic", b"\x93NUMPY": "npy"}
 _NO_OPTIONS = ReadOptions()
 
 
@@ -43,7 +46,9 @@ def _read(stream: Stream, group: str | None, options: ReadOptions, resources: Ex
     if is_npz(stream.head):
         kind = "npz"
     if kind == "HDF5":
-        return _read_hdf5(stream, group, options, resources)
+        return _read_hdf5(as_file(stream, resources), name, group, options, resources)
+    if kind == "text" and (path := _with_user_block(stream, resources)):
+        return _read_hdf5(path, name, group, options, resources)
     _check_kind(kind, name, group, options)
     if kind == "hic":
         return read_hic(as_file(stream, resources), name, options, resources)
@@ -54,16 +59,30 @@ def _read(stream: Stream, group: str | None, options: ReadOptions, resources: Ex
     return read_text(stream, options, resources)
 
 
+def _with_user_block(stream: Stream, resources: ExitStack) -> Path | None:
+    """The file, if HDF5's signature follows 512 bytes of anything, or 1024, 2048 and so on."""
+    if stream.path is None and _HDF5 not in stream.head and find_encoding(stream.head):
+        return None  # Text from a pipe is read only once.
+    path = as_file(stream, resources)
+    with reporting_damage(stream.name), path.open("rb") as file:
+        for power in range(9, path.stat().st_size.bit_length()):
+            file.seek(1 << power)
+            if file.read(len(_HDF5)) == _HDF5:
+                return path
+    if stream.path is None:
+        raise unknown_binary(stream.name)
+    return None
+
+
 def _read_hdf5(
-    stream: Stream, group: str | None, options: ReadOptions, resources: ExitStack
+    path: Path, name: str, group: str | None, options: ReadOptions, resources: ExitStack
 ) -> Source:
     # Imported here, because h5py would slow every start.
     from hicseg.read.formats.cool import read_cooler
     from hicseg.read.formats.hdf5 import open_hdf5
     from hicseg.read.formats.hicexplorer import is_hicexplorer, read_hicexplorer
 
-    name = stream.name
-    file = resources.enter_context(open_hdf5(as_file(stream, resources), name))
+    file = resources.enter_context(open_hdf5(path, name))
     with reporting_damage(name):
         kind = "h5" if is_hicexplorer(file) else "cool"
         _check_kind(kind, name, group, options)

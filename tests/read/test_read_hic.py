@@ -1,81 +1,17 @@
-import struct
 import zlib
 from itertools import product
 
 import numpy as np
 import pytest
+from hic_writer import LENGTHS, encode_hic
 from numpy.testing import assert_allclose, assert_array_equal
 
 from hicseg.errors import InputError, UsageError
 from hicseg.model.arrays import Band
+from hicseg.model.pixels import PixelStore
 from hicseg.read import ReadOptions, choose_regions, open_source
 
 CHROMS = {"chr1": slice(0, 18), "a:1-2": slice(18, 30)}
-LENGTHS = {"chr1": 17_500, "a:1-2": 11_200}
-SIDE, COLUMNS = 3, 7
-
-
-def pack(codes, *values):
-    return struct.pack("<" + codes, *values)
-
-
-def encode_block(pixels, version, dense, value, x_code, y_code):
-    if version == 6:
-        return pack("i", len(pixels)) + b"".join(pack("iif", *pixel) for pixel in pixels)
-    xs, ys, _ = zip(*pixels, strict=True)
-    left, top = min(xs), min(ys)
-    flags = [value == "f", *([x_code == "i", y_code == "i"] if version == 9 else []), 1 + dense]
-    data = pack("iii", len(pixels), left, top) + bytes(flags)
-    if dense:
-        cells = np.full((max(ys) - top + 1, max(xs) - left + 1), np.nan if flags[0] else -32768)
-        for x, y, count in pixels:
-            cells[y - top, x - left] = count
-        return data + pack("ih", cells.size, cells.shape[1]) + cells.astype("<" + value).tobytes()
-    data += pack(y_code, len(set(ys)))
-    for row in sorted(set(ys)):
-        records = [pack(x_code + value, x - left, count) for x, y, count in pixels if y == row]
-        data += pack(y_code + x_code, row - top, len(records)) + b"".join(records)
-    return data
-
-
-def encode_hic(counts, version, layout=(False, "h", "h", "h"), kr=None, unit=b"BP"):
-    """By the format's specification, in small blocks. `kr` is for the first chromosome only."""
-    size, real = ("q", "<f4") if version == 9 else ("i", "<f8")
-    data = bytearray(b"HIC\0" + pack("iq", version, 0) + b"toy\0" + bytes(16 * (version == 9)))
-    data += pack("ii", 0, 3)
-    for chrom, length in {"All": 28, **LENGTHS}.items():
-        data += chrom.encode() + b"\0" + pack(size, length)
-    data += pack("3i", 1, 1000, 0) if unit == b"BP" else pack("3i", 0, 1, 1000)
-    master = b""
-    for a, b in [(1, 1), (1, 2), (2, 2)]:
-        spans = [None, *CHROMS.values()]
-        part = np.triu(counts)[spans[a], spans[b]]
-        blocks = {}
-        for x, y in np.argwhere(part).tolist():
-            down, along = y // SIDE, x // SIDE
-            if version == 9 and a == b:
-                down, along = int(np.log2(1 + (y - x) / 2**0.5 / SIDE)), (x + y) // 2 // SIDE
-            blocks.setdefault(down * COLUMNS + along, []).append((x, y, int(part[x, y])))
-        index = b""
-        for number, pixels in sorted(blocks.items()):
-            packed = zlib.compress(encode_block(pixels, version, *layout))
-            index += pack("iqi", number, len(data), len(packed))
-            data += packed
-        matrix = pack("3i", a, b, 1) + unit + bytes(21)
-        matrix += pack("4i", 1000, SIDE, COLUMNS, len(blocks)) + index
-        master += f"{a}_{b}\0".encode() + pack("qi", len(data), len(matrix))
-        data += matrix
-    vectors = pack("i", 0)
-    if kr is not None:
-        vector = pack(size, len(kr)) + kr.astype(real).tobytes()
-        vectors = pack("i", 1) + b"KR\0" + pack("i", 1) + b"BP\0"
-        vectors += pack("iq" + size, 1000, len(data), len(vector))
-        data += vector
-    data[8:16] = pack("q", len(data))
-    data += pack(size + "i", len(master) + 8, 3) + master + pack("ii", 0, 0)
-    if version == 9:
-        data[20:36] = pack("qq", len(data), len(vectors))
-    return bytes(data + vectors)
 
 
 def check_every_kind_of_read(path, counts):
@@ -159,9 +95,65 @@ def test_damaged_files(write_text, counts, load, version):
             load(write_text(content))
 
 
-def test_pixels_below_the_diagonal_are_not_dropped(write_text, counts, load, monkeypatch):
-    with monkeypatch.context() as patched:
-        patched.setattr(np, "triu", np.asarray)
-        path = write_text(encode_hic(counts, 8))
-    with pytest.raises(InputError, match="wrong side of the diagonal"):
-        load(path)
+@pytest.mark.parametrize("version", [6, 7, 8, 9])
+@pytest.mark.parametrize(
+    "stored",
+    [
+        lambda pixels: [(y, x, count) for x, y, count in pixels],
+        lambda pixels: [(y, x, n) if (x + y) % 2 else (x, y, n) for x, y, n in pixels],
+        lambda pixels: pixels + [(y, x, count) for x, y, count in pixels if x != y],
+        lambda pixels: pixels[::-1],
+    ],
+    ids=["lower triangle", "either side", "both triangles", "backwards"],
+)
+def test_pixels_in_any_order_and_on_either_side(write_text, counts, version, stored):
+    check_every_kind_of_read(write_text(encode_hic(counts, version, stored=stored)), counts)
+
+
+def test_triangles_that_differ_are_refused(write_text, counts, load):
+    content = encode_hic(counts, 8, stored=lambda pixels: [*pixels, (9, 2, 12345)])
+    with pytest.raises(InputError, match="stored twice"):
+        load(write_text(content))
+
+
+@pytest.mark.parametrize("version", [6, 8, 9])
+@pytest.mark.parametrize(("bin", "is_noted"), [(18, False), (19, True)])
+def test_pixels_past_the_end_are_left_out(write_text, counts, caplog, version, bin, is_noted):
+    """Juicer itself adds one bin."""
+    content = encode_hic(counts, version, stored=lambda pixels: [*pixels, (15, bin, 7)])
+    check_every_kind_of_read(write_text(content), counts)
+    assert caplog.text.count("beyond the end of chr1") == is_noted
+
+
+@pytest.mark.parametrize("version", [8, 9])
+def test_chromosomes_without_contacts_are_no_damage(write_text, counts, load, version):
+    counts[18:] = counts[:, 18:] = 0
+    path = write_text(encode_hic(counts, version))
+    assert_array_equal(load(path)[2], counts[:18, :18])
+    assert not load(path, chrom="a:1-2")[2].any()
+    assert not load(write_text(encode_hic(0 * counts, version)))[2].any()
+
+
+@pytest.mark.parametrize("version", [6, 8, 9])
+def test_a_block_of_zeros_is_damage(write_text, counts, load, version):
+    content = encode_hic(counts, version, compress=lambda block: zlib.compress(bytes(len(block))))
+    with pytest.raises(InputError, match="truncated or damaged"):
+        load(write_text(content))
+
+
+@pytest.mark.parametrize("version", [8, 9])
+@pytest.mark.parametrize("most_waiting", [10, 10**6])
+def test_many_strips_reach_the_store_in_order(
+    write_text, draw_map, monkeypatch, version, most_waiting
+):
+    monkeypatch.setattr("hicseg.read.formats.hic.reader._PIECE_BYTES", 300)
+    monkeypatch.setattr("hicseg.read.formats.hic.blocks._STRIP_PIXELS", 512)
+    monkeypatch.setattr("hicseg.read.formats.hic.blocks._MOST_WAITING_PIXELS", most_waiting)
+    counts = draw_map(130)
+    content = encode_hic(counts, version, lengths={"a": 120_000, "b": 10_000}, side=8)
+    with open_source(str(write_text(content))) as source:
+        source.threads = 2
+        store = PixelStore.gather(120, source.stored_pixels(source.region("a")), True)
+    rows, cols, values = map(np.concatenate, zip(*store.chunks(), strict=True))
+    assert_array_equal([rows, cols], np.nonzero(np.triu(counts[:120, :120])))
+    assert_array_equal(values, counts[rows, cols])

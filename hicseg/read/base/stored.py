@@ -1,6 +1,7 @@
 """A source over stored cells: mirroring, weights and checks, written once for all formats."""
 
 import logging
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from enum import Enum, auto
 from itertools import compress, pairwise
@@ -38,6 +39,33 @@ class Cells(Protocol):
 
         Their numbers may have 32 bits.
         """
+
+
+class CroppedCells(ABC):
+    """Cells that a reader cuts to size itself, on its own threads, as it decodes them."""
+
+    upper = False
+    """Whether it is certain that none lies below the diagonal."""
+
+    @abstractmethod
+    def crop(self, rows: range, cols: range, width: int | None, threads: int) -> Iterator[Pixels]:
+        """Just the cells in these rows and columns and within `width`, numbered from the corner.
+
+        Their numbers may have 32 bits.
+        """
+
+
+class _Cropping(CroppedCells):
+    def __init__(self, cells: Cells) -> None:
+        self._cells = cells
+
+    def crop(self, rows: range, cols: range, width: int | None, threads: int) -> Iterator[Pixels]:
+        for chunk in self._cells.read(rows, cols, width, threads):
+            keep = (chunk[1] >= cols.start) & (chunk[1] < cols.stop)
+            if width is not None:
+                keep &= np.abs(chunk[1] - chunk[0]) < width
+            down, across, values = select(chunk, keep)
+            yield down - rows.start, across - cols.start, values
 
 
 def select(pixels: Pixels, keep: BoolArray) -> Pixels:
@@ -79,7 +107,7 @@ class StoredSource(Source):
         self,
         name: str,
         format: str,
-        cells: Cells,
+        cells: Cells | CroppedCells,
         storage: Storage,
         table: BinTable,
         col_table: BinTable | None = None,
@@ -92,7 +120,8 @@ class StoredSource(Source):
         self.resolution = table.resolution if has_coordinates else None
         self.factors: FloatArray | None = None
         """What each bin's cells are multiplied by; NaN for a bad bin."""
-        self._cells, self._storage = cells, storage
+        self._cells = cells if isinstance(cells, CroppedCells) else _Cropping(cells)
+        self._storage = storage
         self.table = table
         self._col_table = table if col_table is None else col_table
 
@@ -130,7 +159,7 @@ class StoredSource(Source):
         for rows, cols, values in self._weighted(span, span, width, None):
             if self._storage in (Storage.LOWER, Storage.EITHER):
                 rows, cols = np.minimum(rows, cols), np.maximum(rows, cols)
-            yield rows - span.start, cols - span.start, values
+            yield rows, cols, values
 
     def pixels(self, region: Region, width: int | None = None) -> Iterator[Pixels]:
         down, across = self.table.span(region.rows), self._col_table.span(region.cols)
@@ -144,11 +173,12 @@ class StoredSource(Source):
             for chunk in self._weighted(row_span, col_span, reach, self.factors):
                 parts = [] if transposed else [chunk]
                 if transposed or (mirrored and down == across):
-                    parts.append(select((chunk[1], chunk[0], chunk[2]), chunk[0] != chunk[1]))
+                    off_diagonal = chunk[1] - chunk[0] != row_span.start - col_span.start
+                    parts.append(select((chunk[1], chunk[0], chunk[2]), off_diagonal))
                 for rows, cols, values in parts:
                     local: Pixels = (
-                        np.subtract(rows, down.start, dtype=np.int64),
-                        np.subtract(cols, across.start, dtype=np.int64),
+                        rows.astype(np.int64, copy=False),
+                        cols.astype(np.int64, copy=False),
                         values.astype(np.float64, copy=False),
                     )
                     if width is not None and reach is None:
@@ -158,33 +188,30 @@ class StoredSource(Source):
     def _weighted(
         self, down: range, across: range, width: int | None, weights: FloatArray | None
     ) -> Iterator[Pixels]:
+        """Numbered from the corner."""
         if not down or not across:
             return
         if self._storage is Storage.UPPER and down.start >= across.stop:
             return
-        for chunk in self._cells.read(down, across, width, self.threads):
-            rows, cols, values = select(chunk, self._wanted(chunk, across, width))
+        for chunk in self._cells.crop(down, across, width, self.threads):
+            rows, cols, values = self._own_triangle(chunk, down.start - across.start)
             if weights is not None:
                 with np.errstate(all="ignore"):
                     # The two weights first, so that (i, j) and (j, i) round alike.
-                    factors = weights[rows] * weights[cols]
+                    factors = weights[down.start :][rows] * weights[across.start :][cols]
                     rows, cols, values = select((rows, cols, values * factors), ~np.isnan(factors))
-            infinite = np.flatnonzero(np.isinf(values))
-            if len(infinite):
+            if (infinite := np.isinf(values)).any():
+                row, col = down[rows[infinite.argmax()]], across[cols[infinite.argmax()]]
                 raise InputError(
-                    f"{self.name}: the value at {self.table.label(int(rows[infinite[0]]))} × "
-                    f"{self._col_table.label(int(cols[infinite[0]]))} is infinite. "
-                    "Replace infinities with NaN."
+                    f"{self.name}: the value at {self.table.label(row)} × "
+                    f"{self._col_table.label(col)} is infinite. Replace infinities with NaN."
                 )
             yield rows, cols, values
 
-    def _wanted(self, chunk: Pixels, across: range, width: int | None) -> BoolArray:
-        rows, cols, _ = chunk
-        keep = (cols >= across.start) & (cols < across.stop)
-        if width is not None:
-            keep &= np.abs(cols - rows) < width
-        if self._storage is Storage.UPPER:
-            keep &= cols >= rows
-        elif self._storage is Storage.LOWER:
-            keep &= cols <= rows
-        return keep
+    def _own_triangle(self, chunk: Pixels, diagonal: int) -> Pixels:
+        """The other one may hold zeros and NaN. On the diagonal, column − row is `diagonal`."""
+        if self._storage is Storage.UPPER and not self._cells.upper:
+            return select(chunk, chunk[1] - chunk[0] >= diagonal)
+        if self._storage is Storage.LOWER:
+            return select(chunk, chunk[1] - chunk[0] <= diagonal)
+        return chunk

@@ -1,66 +1,93 @@
-"""Long HDF5 columns, inflated outside h5py's lock so that several threads can read at once."""
+"""HDF5 columns, inflated outside h5py's lock so that several threads can read at once.
 
+Whatever is stored in another way than cooler's is left to h5py.
+"""
+
+from functools import lru_cache
 from typing import Any
 
 import h5py
 import numpy as np
 from numpy.typing import NDArray
-from zlib_ng import zlib_ng as zlib
+from zlib_ng import zlib_ng
 
-_SHUFFLED = [h5py.h5z.FILTER_SHUFFLE, h5py.h5z.FILTER_DEFLATE]
-_FEWEST_CHUNKS = 4
-"""Shorter reads gain more from HDF5's cache of chunks."""
+from hicseg.model.arrays import IntArray
+from hicseg.read.base.faults import damaged
+from hicseg.read.formats._columns import unshuffle, unshuffle_int32
+from hicseg.read.formats._inflate import find_library, inflate_into
+from hicseg.read.formats.chunk_index import DEFLATED, ChunkIndex
+from hicseg.read.formats.filters import explain_missing_filter, load_filters
 
-
-def filters_of(dataset: h5py.Dataset) -> list[int]:
-    settings = dataset.id.get_create_plist()
-    return [settings.get_filter(index)[0] for index in range(settings.get_nfilters())]
+_CACHE_BYTES = 1 << 24
+_MOST_CACHED = 16
+_HAS_C_LIBRARY = find_library()
 
 
 class ChunkedColumn:
-    def __init__(self, dataset: h5py.Dataset) -> None:
-        self._dataset, self._dtype = dataset, dataset.dtype
-        filters = filters_of(dataset)
-        self._shuffled = filters == _SHUFFLED
-        plain = self._dtype.kind in "iuf" and dataset.id.get_type() == h5py.h5t.py_create(
-            self._dtype
-        )
-        direct = plain and dataset.ndim == 1 and filters in (_SHUFFLED, _SHUFFLED[1:])
-        self._chunk: int = dataset.chunks[0] if direct else 0
+    def __init__(self, dataset: h5py.Dataset, name: str) -> None:
+        if not isinstance(dataset, h5py.Dataset) or dataset.ndim != 1:
+            raise damaged(name, f"{dataset.name} is not a column")
+        self._dataset, self._name = dataset, name
+        self._deflated: _DeflatedColumn | None = None
+        filters = load_filters(dataset)
+        if dataset.chunks and len(dataset) and hasattr(dataset.id, "chunk_iter"):
+            index = ChunkIndex(dataset, filters, name)
+            known = filters in DEFLATED and _holds_plain_numbers(dataset)
+            if known and index.can_read(dataset):
+                shuffled = h5py.h5z.FILTER_SHUFFLE in filters
+                self._deflated = _DeflatedColumn(index, dataset.dtype, shuffled)
 
     def read(self, start: int, stop: int) -> NDArray[Any]:
-        """As ``dataset[start:stop]``, but possibly read-only, and small integers as int32."""
-        if self._chunk and stop - start >= _FEWEST_CHUNKS * self._chunk:
-            first = start - start % self._chunk
-            if inflated := self._inflate(range(first, stop, self._chunk)):
-                return self._decode(inflated)[start - first : stop - first]
-        return np.asarray(self._dataset[start:stop])
-
-    def _inflate(self, starts: range) -> bytes | None:
-        """None if a chunk was never written, skipped a filter or has the wrong size."""
-        read_chunk, size = self._dataset.id.read_direct_chunk, self._chunk * self._dtype.itemsize
+        """As ``dataset[start:stop]``, but integers that fit may come as int32."""
+        if self._deflated and start < stop:
+            return self._deflated.read(start, stop)
         try:
-            stored = [read_chunk((start,)) for start in starts]
-        except (OSError, RuntimeError):
-            return None
-        if any(skipped for skipped, _ in stored):
-            return None
-        chunks = [zlib.decompress(packed, bufsize=size) for _, packed in stored]
-        return b"".join(chunks) if all(len(chunk) == size for chunk in chunks) else None
+            return np.asarray(self._dataset[start:stop])
+        except OSError:
+            explain_missing_filter(self._dataset, self._name)
+            raise
 
-    def _decode(self, inflated: bytes) -> NDArray[Any]:
+
+class _DeflatedColumn:
+    def __init__(self, index: ChunkIndex, kind: np.dtype[Any], shuffled: bool) -> None:
+        self._index, self._kind, self._shuffled = index, kind, shuffled
+        # Two reads share the chunk in which one ends and the next begins.
+        cached = min(max(_CACHE_BYTES // index.chunk_bytes, 2), _MOST_CACHED)
+        self._shared = lru_cache(cached)(self._inflate_one)
+
+    def read(self, start: int, stop: int) -> NDArray[Any]:
+        kind, count = self._kind, stop - start
+        (first, skip), last = divmod(start, self._index.length), (stop - 1) // self._index.length
+        chunks = self._shared(first)
+        if last > first:
+            chunks = np.empty((last + 1 - first, self._index.chunk_bytes), np.uint8)
+            chunks[0], chunks[-1] = self._shared(first), self._shared(last)
+            _inflate(chunks[1:-1], *self._index.read(first + 1, last))
         if not self._shuffled:
-            return np.frombuffer(inflated, self._dtype)
-        # A shuffled chunk holds the first byte of every number, then the second, and so on.
-        planes = np.frombuffer(inflated, np.uint8).reshape(-1, self._dtype.itemsize, self._chunk)
-        # Most bytes of bin numbers and counts are 0.
-        used = [byte for byte in range(self._dtype.itemsize) if planes[:, byte].max()]
-        if self._dtype.str in ("<i4", "<i8", "<u4", "<u8") and max(used, default=0) < 3:
-            small = planes[:, 0].astype(np.int32)
-            for byte in filter(None, used):
-                small |= np.left_shift(planes[:, byte], 8 * byte, dtype=np.int32)
-            return small.ravel()
-        numbers = np.zeros((len(planes), self._chunk, self._dtype.itemsize), np.uint8)
-        for byte in used:
-            numbers[:, :, byte] = planes[:, byte]
-        return np.frombuffer(numbers.data, self._dtype)
+            return chunks.reshape(-1).view(kind)[skip : skip + count].copy()
+        if kind.str[:2] in ("<i", "<u"):
+            narrow = unshuffle_int32(chunks, kind.itemsize, skip, count)
+            if narrow is not None:
+                return narrow
+        return unshuffle(chunks, kind.itemsize, skip, count).view(kind)
+
+    def _inflate_one(self, number: int) -> NDArray[np.uint8]:
+        chunk = np.empty((1, self._index.chunk_bytes), np.uint8)
+        _inflate(chunk, *self._index.read(number, number + 1))
+        return chunk
+
+
+def _inflate(out: NDArray[np.uint8], stored: bytes, starts: IntArray, sizes: IntArray) -> None:
+    if _HAS_C_LIBRARY:
+        inflate_into(out, stored, starts, sizes)
+        return
+    for row, start, size in zip(out, starts.tolist(), sizes.tolist(), strict=True):
+        inflated = zlib_ng.decompress(stored[start : start + size])
+        if len(inflated) != len(row):
+            raise ValueError("a chunk does not inflate to its size")
+        row.data[:] = inflated
+
+
+def _holds_plain_numbers(dataset: h5py.Dataset) -> bool:
+    kind = dataset.dtype
+    return kind.kind in "iuf" and bool(dataset.id.get_type() == h5py.h5t.py_create(kind))

@@ -31,6 +31,9 @@ def read_cooler(
     values = pixels[_value_column(pixels, name)]
     index = cooler["indexes/bin1_offset"]
     cells = RowCells(index, pixels["bin2_id"], values, len(table), name, upper=upper)
+    # The columns may have room to spare, which the attribute does not count.
+    if len(cells) != len(values) and str(len(cells)) != attribute(cooler, "nnz"):
+        raise damaged(name, "its index does not cover its pixels")
     source = StoredSource(name, "cool", cells, Storage.UPPER if upper else Storage.FULL, table)
     # Chromosomes shorter than one bin do not show the width.
     if source.resolution and (declared := bin_size(cooler) or 0) > source.resolution:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from hicseg.model.arrays import IntArray
 from hicseg.read.base.bintable import check_bin_count
 from hicseg.read.base.faults import damaged, reporting_damage
+from hicseg.read.formats.chunks import ChunkedColumn
 
 _MAX_COLUMN_BYTES = 1 << 30
 
@@ -41,7 +42,7 @@ def read_column(dataset: h5py.Dataset, name: str) -> NDArray[Any]:
     check_bin_count(dataset.size - 1, name)
     if dataset.ndim != 1 or dataset.nbytes > _MAX_COLUMN_BYTES:
         raise damaged(name, f"{dataset.name} has an impossible shape")
-    return np.asarray(dataset[:])
+    return ChunkedColumn(dataset, name).read(0, len(dataset))
 
 
 def read_integers(dataset: h5py.Dataset, name: str) -> IntArray:

@@ -11,14 +11,15 @@ from hicseg.errors import InputError
 from hicseg.model.arrays import BoolArray, IntArray, Pixels
 from hicseg.read.base.ahead import read_ahead
 from hicseg.read.base.faults import damaged, reporting_damage
-from hicseg.read.base.stored import CHUNK_CELLS, row_pieces
+from hicseg.read.base.stored import CHUNK_CELLS, CroppedCells, row_pieces
+from hicseg.read.formats._columns import copy_spans, find_spans
 from hicseg.read.formats.chunks import ChunkedColumn
 from hicseg.read.formats.hdf5 import read_offsets
 
 _PIECE_CELLS = CHUNK_CELLS // 2
 
 
-class RowCells:
+class RowCells(CroppedCells):
     """Gives its cells in row-major order."""
 
     def __init__(
@@ -34,71 +35,68 @@ class RowCells:
         self._offsets = read_offsets(index, size, min(len(cols), len(values)), name)
         if np.diff(self._offsets).max() > size + CHUNK_CELLS:
             raise damaged(name, "a row has more pixels than there are bins")
-        self._cols, self._values = ChunkedColumn(cols), ChunkedColumn(values)
-        self._size, self._name, self._upper = size, name, upper
+        if cols.dtype.kind not in "iuf" or values.dtype.kind not in "iufb":
+            raise damaged(name, "its pixels are not numbers")
+        self._cols, self._values = ChunkedColumn(cols, name), ChunkedColumn(values, name)
+        self._size, self._name, self.upper = size, name, upper
+
+    def __len__(self) -> int:
+        return int(self._offsets[-1])
 
     def has_pixels(self, edges: IntArray) -> BoolArray:
         """For the rows between each two edges."""
         return np.diff(self._offsets[edges]) > 0
 
-    def read(
-        self, rows: range, cols: range, width: int | None, threads: int = 1
-    ) -> Iterator[Pixels]:
-        pieces = row_pieces(self._offsets, rows, _PIECE_CELLS)
-        return read_ahead(lambda piece: self._read_rows(piece, cols, width), pieces, threads)
+    def crop(self, rows: range, cols: range, width: int | None, threads: int) -> Iterator[Pixels]:
+        def read(piece: range) -> Pixels:
+            with reporting_damage(self._name), np.errstate(all="ignore"):
+                return self._read_rows(piece, piece.start - rows.start, cols, width)
 
-    def _read_rows(self, rows: range, across: range, width: int | None) -> Pixels:
-        numbers = np.arange(rows.start, rows.stop, dtype=np.int32)
+        return read_ahead(read, row_pieces(self._offsets, rows, _PIECE_CELLS), threads)
+
+    def _read_rows(self, rows: range, first_row: int, across: range, width: int | None) -> Pixels:
         edges = self._offsets[rows.start : rows.stop + 1]
         first, stop = int(edges[0]), int(edges[-1])
-        edges = edges - first
-        with reporting_damage(self._name), np.errstate(all="ignore"):
-            # Whole rows, because older coolers do not keep a row's pixels in order.
-            cols = self._cols.read(first, stop)
-            values = self._values.read(first, stop)
-            highest = cols.max()
-            if not 0 <= cols.min() <= highest < self._size:
-                raise damaged(self._name, "a pixel lies outside the bin table")
-            cols = cols.astype(np.int32, copy=False)
-            if not _rises_in_each_row(cols, edges):
-                edges, cols, values = self._sum_repeats(edges, cols, values)
-            self._check_triangle(numbers, edges, cols)
-            # Far and trans pixels may be most of a row: drop them before anything is made of them.
-            if width is not None or highest >= across.stop:
-                ends: Any = across.stop
-                if width is not None:
-                    ends = np.repeat(numbers + min(width, self._size), np.diff(edges))
-                kept = np.flatnonzero(cols < ends)
-                edges, cols, values = np.searchsorted(kept, edges), cols[kept], values[kept]
-            return np.repeat(numbers, np.diff(edges)), cols, _as_floats(values)
-
-    def _check_triangle(self, numbers: NDArray[np.int32], edges: IntArray, cols: IntArray) -> None:
-        filled = edges[:-1] < edges[1:]
-        if self._upper and (cols[edges[:-1][filled]] < numbers[filled]).any():
+        # Whole rows, because older coolers do not keep a row's pixels in order.
+        cols, values = self._cols.read(first, stop), self._values.read(first, stop)
+        if cols.dtype != np.int32:
+            cols = self._checked(cols).astype(np.int32)
+        spans, below = find_spans(edges - first, cols, rows.start, across, width, self._size)
+        if spans is None:
+            edges, cols, values = self._sum_repeats(edges - first, self._checked(cols), values)
+            spans, below = find_spans(edges, cols, rows.start, across, width, self._size)
+            assert spans is not None
+        if self.upper and below:
             raise InputError(
                 f"{self._name} is marked as an upper triangle but has pixels below the diagonal. "
                 "Write it again with one triangle, or with storage mode 'square'."
             )
+        narrow = _fits_32_bits(values)
+        if values.dtype not in (np.int32, np.float32, np.float64):
+            values = values.astype(np.float32 if narrow else np.float64)
+        count = int((spans[:, 1] - spans[:, 0]).sum())
+        kinds = np.int32, np.int32, np.float32 if narrow else np.float64
+        pixels: Any = tuple(np.empty(count, kind) for kind in kinds)
+        copy_spans(spans, cols, values, first_row, across.start, *pixels)
+        return pixels[0], pixels[1], pixels[2]
+
+    def _checked(self, cols: NDArray[Any]) -> NDArray[Any]:
+        if not 0 <= cols.min() <= cols.max() < self._size:
+            raise damaged(self._name, "a pixel lies outside the bin table")
+        return cols
 
     def _sum_repeats(
         self, edges: IntArray, cols: IntArray, values: NDArray[Any]
-    ) -> tuple[IntArray, IntArray, NDArray[Any]]:
+    ) -> tuple[IntArray, NDArray[np.int32], NDArray[Any]]:
         """Sorts each row. A pixel listed twice counts twice, as it does in cooler and in SciPy."""
         corners = np.arange(len(edges)) * self._size
         keys, place = np.unique(np.repeat(corners[:-1], np.diff(edges)) + cols, return_inverse=True)
         sums = np.bincount(place, values.astype(np.float64))
-        return np.searchsorted(keys, corners), keys % self._size, sums
+        return np.searchsorted(keys, corners), (keys % self._size).astype(np.int32), sums
 
 
-def _as_floats(values: NDArray[Any]) -> NDArray[Any]:
-    """In 32 bits for counts that fit, which halves every later pass."""
-    whole = values.dtype.kind in "iu"
-    fits = whole and -(2**24) <= values.min(initial=0) <= values.max(initial=0) <= 2**24
-    return values.astype(np.float32 if fits else np.float64)
-
-
-def _rises_in_each_row(cols: IntArray, edges: IntArray) -> bool:
-    rises = np.empty(len(cols) + 1, dtype=np.bool_)
-    np.greater(cols[1:], cols[:-1], out=rises[1:-1])
-    rises[edges] = True
-    return bool(rises.all())
+def _fits_32_bits(values: NDArray[Any]) -> bool:
+    """Whether float32 holds them exactly, which halves every later pass."""
+    if values.dtype.kind == "f":
+        return values.dtype.itemsize <= 4
+    return bool(int(values.min()) >= -(2**24) and int(values.max()) <= 2**24)

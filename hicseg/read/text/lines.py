@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 
 from hicseg.errors import InputError
-from hicseg.read.base.faults import reporting_damage
+from hicseg.read.base.faults import damaged, reporting_damage
 from hicseg.read.base.stream import Stream
 
 Line = tuple[int, str]
@@ -18,7 +18,8 @@ _MARKS = (
     ((codecs.BOM_UTF8,), "utf-8-sig"),
 )
 # A spreadsheet's #N/A or #DIV/0! in the first cell does not make the row a comment.
-_COMMENT = re.compile(r'\s*"?(#(?!N/A|[A-Z/0]+!)|%|//)')
+_COMMENT = re.compile(r'\s*"?(#(?!N/A|[A-Z/0]+!)|%|//|```)')
+_GROUPING_SPACE = re.compile(r"(?<=\d)[\xa0\u202f](?=\d{3}(?!\d))")
 _INVISIBLE = str.maketrans({"\ufeff": "", "\u200b": "", "\xa0": " ", "\u202f": " "})
 
 
@@ -34,15 +35,30 @@ def read_lines(stream: Stream) -> Iterator[Line]:
                     f"{stream.name}, line {number}: longer than {MAX_LINE_CHARACTERS:,} "
                     "characters. Save a matrix of this size as .cool."
                 )
+            if "\0" in line:
+                raise damaged(stream.name, f"line {number} holds zero bytes")
             if not line.isascii():
-                line = line.translate(_INVISIBLE)
+                line = without_invisible(line)
             line = line.rstrip(" \n\x1a")
             if line and not _COMMENT.match(line):
                 yield number, line
 
 
+def without_invisible(line: str) -> str:
+    """Between tabs or semicolons, a no-break space in a number groups its digits."""
+    if "\t" in line or ";" in line:
+        line = _GROUPING_SPACE.sub("", line)
+    return line.translate(_INVISIBLE)
+
+
 def encoding_of(stream: Stream) -> str:
-    head = stream.head
+    if encoding := find_encoding(stream.head):
+        return encoding
+    raise unknown_binary(stream.name)
+
+
+def find_encoding(head: bytes) -> str | None:
+    """None for what is not text."""
     for marks, encoding in _MARKS:
         if head.startswith(marks):
             return encoding
@@ -51,7 +67,11 @@ def encoding_of(stream: Stream) -> str:
     even, odd = head[::2].count(0), head[1::2].count(0)
     if max(even, odd) > 0.4 * len(head) and min(even, odd) < 0.01 * len(head):
         return "utf-16-be" if even > odd else "utf-16-le"
-    raise InputError(
-        f"{stream.name} is a binary file of a kind that hicseg does not read. "
+    return None
+
+
+def unknown_binary(name: str) -> InputError:
+    return InputError(
+        f"{name} is a binary file of a kind that hicseg does not read, or its start is damaged. "
         "Convert it to .cool, .npy or text."
     )

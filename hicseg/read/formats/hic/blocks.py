@@ -1,89 +1,120 @@
-"""The blocks of a .hic matrix: which ones a region needs, and the pixels in one.
+"""The blocks of a .hic matrix: which ones a region needs, and their pixels in row-major order.
 
-The format calls a pixel's bin on the first chromosome x, and that on the second y.
+The format calls a pixel's bin on the first chromosome x, and that on the second y. Here x is the
+row, and on one chromosome it is the smaller of the two.
 """
 
 import math
-import struct
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
-from zlib_ng import zlib_ng as zlib
 
-from hicseg.model.arrays import BoolArray, Pixels
+from hicseg.model.arrays import BoolArray, IntArray, Pixels
 from hicseg.read.base.stored import select
+from hicseg.read.formats.hic._blocks import by_row
 from hicseg.read.formats.hic.index import BlockGrid
 
-_LIST_OF_ROWS, _DENSE = 1, 2
-_NO_COUNT = -32768
-_PLAIN_RECORD = np.dtype([("x", "<i4"), ("y", "<i4"), ("value", "<f4")])
+_STRIP_PIXELS = 1 << 18
+_MARKS = 256
+"""Pixels sampled for each strip, to find where to cut."""
+_MOST_WAITING_PIXELS = 1 << 24
+_DEEPEST = 40
+"""No chromosome has 2 to the power of this many bins."""
 
 
-def square_blocks_in(grid: BlockGrid, xs: range, ys: range, width: int | None) -> BoolArray:
-    """Which blocks may hold these pixels, between two chromosomes or before version 9."""
+class Layout(NamedTuple):
+    """For each block of a grid."""
+
+    wanted: BoolArray
+    first_rows: IntArray
+    """No pixel of the block should lie in an earlier row."""
+
+
+def square_layout(grid: BlockGrid, xs: range, ys: range, width: int | None, cis: bool) -> Layout:
+    """Between two chromosomes, or before version 9."""
     y, x = np.divmod(grid.blocks["number"].astype(np.int64), grid.columns)
+    if cis:
+        x, y = np.minimum(x, y), np.maximum(x, y)
     wanted: BoolArray = (xs.start // grid.side <= x) & (x * grid.side < xs.stop)
     wanted &= (ys.start // grid.side <= y) & (y * grid.side < ys.stop)
-    return wanted if width is None else wanted & ((y - x - 1) * grid.side < width)
+    if width is not None and cis:
+        wanted &= (y - x - 1) * grid.side < width
+    return Layout(wanted, x * grid.side)
 
 
-def slanted_blocks_in(grid: BlockGrid, xs: range, ys: range, width: int | None) -> BoolArray:
-    """The same for version 9, whose blocks lie along the diagonal and double in depth off it."""
+def slanted_layout(grid: BlockGrid, xs: range, ys: range, width: int | None) -> Layout:
+    """Version 9, whose blocks lie along the diagonal and double in depth off it."""
     depth, along = np.divmod(grid.blocks["number"].astype(np.int64), grid.columns)
     wanted: BoolArray = (xs.start + ys.start) // 2 // grid.side <= along
     wanted &= along <= (xs.stop + ys.stop) // 2 // grid.side
     if width is not None:
         wanted &= depth <= math.log2(1 + width / math.sqrt(2) / grid.side)
-    return wanted
+    reach = (2.0 ** (np.minimum(depth, _DEEPEST) + 1) - 1) / math.sqrt(2)
+    return Layout(wanted, np.maximum((along - reach) * grid.side - 1, 0).astype(np.int64))
 
 
-def decode_block(packed: bytes, version: int) -> Pixels:
-    data = zlib.decompress(packed)
-    (count,) = struct.unpack_from("<i", data)
-    if version < 7:
-        records = np.frombuffer(data, _PLAIN_RECORD, count, offset=4)
-        x, y = records["x"].astype(np.int64), records["y"].astype(np.int64)
-        return x, y, records["value"].astype(np.float64)
-    left, top = struct.unpack_from("<ii", data, 4)
-    body = 16 if version >= 9 else 14
-    is_float, *is_long, layout = data[12:body]
-    x_code, y_code = ("i" if flag else "h" for flag in is_long or (0, 0))
-    value_code = "f" if is_float else "h"
-    if layout == _LIST_OF_ROWS:
-        x, y, values = _from_rows(data[body:], x_code, y_code, value_code)
-    elif layout == _DENSE:
-        x, y, values = _from_dense(data[body:], value_code)
-    else:
-        raise ValueError("a block has an unknown layout")
-    return x + left, y + top, values
+class Decoded(NamedTuple):
+    blocks: list[tuple[int, Pixels]]
+    """Each block's number, and its pixels in order of row."""
+    complete: int
+    """The rows before this one have no pixels in later blocks."""
 
 
-def _from_rows(data: bytes, x_code: str, y_code: str, value_code: str) -> Pixels:
-    """Each row is its y and its length, then that many pairs of x and value."""
-    head = struct.Struct(f"<{y_code}{x_code}")
-    record = np.dtype([("x", "<" + x_code), ("value", "<" + value_code)])
-    (count,) = struct.unpack_from("<" + y_code, data)
-    first = at = struct.calcsize(y_code)
-    unpack, head_bytes, record_bytes = head.unpack_from, head.size, record.itemsize
-    heads: list[int] = []
-    for _ in range(count):
-        row = unpack(data, at)
-        if row[1] < 0:
-            raise ValueError("a row has a negative length")
-        heads += row
-        at += head_bytes + row[1] * record_bytes
-    ys, lengths = np.array(heads, dtype=np.int64).reshape(-1, 2).T
-    # Every field is one or two 16-bit words, so the heads can be cut out word by word.
-    words = np.column_stack([np.full(len(ys), head_bytes), lengths * record_bytes]).ravel() // 2
-    stored = np.frombuffer(data, np.uint16, (at - first) // 2, offset=first)
-    records = stored[np.repeat(np.tile([False, True], len(ys)), words)].view(record)
-    values = records["value"].astype(np.float64)
-    return records["x"].astype(np.int64), np.repeat(ys, lengths), values
+def in_row_major_order(batches: Iterable[Decoded]) -> Iterator[Pixels]:
+    """Hands out rows once they are complete.
+
+    Far blocks of version 9 span much of a chromosome. If too many of their pixels are waiting,
+    they are handed out early, and it is left to the caller to merge them.
+    """
+    waiting: list[tuple[int, Pixels]] = []
+    fresh, complete = 0, None
+    for batch in batches:
+        waiting += batch.blocks
+        fresh += sum(len(pixels[0]) for _, pixels in batch.blocks)
+        advanced, complete = batch.complete != complete, batch.complete
+        if fresh < _STRIP_PIXELS or not advanced:
+            continue
+        fresh = 0
+        ready = []
+        for at, (number, pixels) in enumerate(waiting):
+            before, after = _cut(pixels, [complete])
+            ready.append((number, before))
+            waiting[at] = number, after
+        yield from _strips(ready)
+        waiting = [block for block in waiting if len(block[1][0])]
+        if sum(len(pixels[0]) for _, pixels in waiting) > _MOST_WAITING_PIXELS:
+            yield from _strips(waiting)
+            waiting = []
+    yield from _strips(waiting)
 
 
-def _from_dense(data: bytes, value_code: str) -> Pixels:
-    count, width = struct.unpack_from("<ih", data)
-    if count < 0 or width < 1:
-        raise ValueError("a block has no size")
-    values = np.frombuffer(data, "<" + value_code, count, offset=6).astype(np.float64)
-    y, x = np.divmod(np.arange(count), width)
-    return select((x, y, values), ~np.isnan(values) if value_code == "f" else values != _NO_COUNT)
+def _cut(pixels: Pixels, rows: list[int]) -> list[Pixels]:
+    down, across, values = pixels
+    edges = [0, *down.searchsorted(np.array(rows, dtype=down.dtype)).tolist(), len(down)]
+    return [(down[a:b], across[a:b], values[a:b]) for a, b in pairwise(edges)]
+
+
+def _strips(blocks: list[tuple[int, Pixels]]) -> Iterator[Pixels]:
+    """In both layouts, a row passes through blocks in the order of their numbers."""
+    parts = [pixels for _, pixels in sorted(blocks, key=lambda block: block[0]) if len(pixels[0])]
+    if not parts:
+        return
+    step = max(1, _STRIP_PIXELS // _MARKS)
+    marks = np.sort(np.concatenate([rows[step - 1 :: step] for rows, _, _ in parts]))
+    cuts = np.unique(marks[_MARKS : -_MARKS // 2 : _MARKS]).tolist()
+    for strip in zip(*(_cut(pixels, cuts) for pixels in parts), strict=True):
+        pixels, ordered = by_row(strip)
+        if len(pixels[0]):
+            yield pixels if ordered else _sorted_once(pixels)
+
+
+def _sorted_once(pixels: Pixels) -> Pixels:
+    """A file that stores both triangles lists each pixel twice."""
+    order = np.lexsort(pixels[1::-1])
+    rows, cols, values = (column[order] for column in pixels)
+    repeated = (np.diff(rows) == 0) & (np.diff(cols) == 0)
+    if not np.array_equal(values[1:][repeated], values[:-1][repeated], equal_nan=True):
+        raise ValueError("a pixel is stored twice, with different values")
+    return select((rows, cols, values), np.append(True, ~repeated))

@@ -6,26 +6,38 @@ import os
 from collections.abc import Iterator
 from contextlib import ExitStack
 from pathlib import Path
+from threading import Lock
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from zlib_ng import zlib_ng
 
 from hicseg.errors import InputError
-from hicseg.model.arrays import BoolArray, FloatArray, IntArray, Pixels
+from hicseg.model.arrays import BoolArray, FloatArray, Pixels
 from hicseg.read.base.ahead import read_ahead
 from hicseg.read.base.bintable import BinTable
 from hicseg.read.base.choices import choose_resolution
-from hicseg.read.base.faults import damaged, reporting_damage
+from hicseg.read.base.faults import reporting_damage
 from hicseg.read.base.names import known_assembly
 from hicseg.read.base.options import ReadOptions
-from hicseg.read.base.stored import Storage, StoredSource, select
-from hicseg.read.formats.hic.blocks import decode_block, slanted_blocks_in, square_blocks_in
+from hicseg.read.base.stored import CroppedCells, Storage, StoredSource
+from hicseg.read.formats.hic._blocks import by_row, unpack
+from hicseg.read.formats.hic.blocks import (
+    Decoded,
+    in_row_major_order,
+    slanted_layout,
+    square_layout,
+)
 from hicseg.read.formats.hic.index import HicIndex
 from hicseg.read.formats.weights import apply_weights, choose_weights
 
 _log = logging.getLogger(__name__)
 _PIECE_BYTES = 1 << 18
+_NOTICE_LOCK = Lock()
+
+_Batch = tuple[NDArray[Any], int]
+"""Blocks to decode together, and the first row that later blocks may hold."""
 
 
 def read_hic(path: Path, name: str, options: ReadOptions, resources: ExitStack) -> StoredSource:
@@ -34,8 +46,8 @@ def read_hic(path: Path, name: str, options: ReadOptions, resources: ExitStack) 
         index = HicIndex(resources.enter_context(mmap.mmap(file, 0, access=mmap.ACCESS_READ)), name)
         if not index.resolutions:
             raise InputError(
-                f"{name} has {'only fragment' if index.has_fragments else 'no'} resolutions, and "
-                "hicseg needs bins in bp. Make it again, as with `juicer_tools pre -r 10000`."
+                f"{name} has only fragment resolutions, and hicseg needs bins in bp. "
+                "Make it again, as with `juicer_tools pre -r 10000`."
             )
         resolution = choose_resolution(index.resolutions, options.resolution, name)
         cells = _HicCells(file, index, resolution, name)
@@ -51,7 +63,9 @@ def read_hic(path: Path, name: str, options: ReadOptions, resources: ExitStack) 
     return source
 
 
-class _HicCells:
+class _HicCells(CroppedCells):
+    upper = True
+
     def __init__(self, file: int, index: HicIndex, resolution: int, name: str) -> None:
         self._file, self._index, self._resolution, self._name = file, index, resolution, name
         # The first "chromosome" is an overview of the whole genome.
@@ -62,6 +76,7 @@ class _HicCells:
         }
         lengths = dict(index.chroms[number] for number in self._numbers.values())
         self.table = BinTable.regular(lengths, resolution, name)
+        self._overrun: set[str] = set()
 
     def has_pixels(self) -> BoolArray:
         """For each chromosome of the table."""
@@ -76,58 +91,57 @@ class _HicCells:
             divisors[span.start : span.start + len(vector)] = vector
         return divisors
 
-    def read(
-        self, rows: range, cols: range, width: int | None, threads: int = 1
-    ) -> Iterator[Pixels]:
+    def crop(self, rows: range, cols: range, width: int | None, threads: int) -> Iterator[Pixels]:
         down, across = self.table.chrom_of(rows.start), self.table.chrom_of(cols.start)
         row_span, col_span = (self.table.span(self.table.bins(chrom)) for chrom in (down, across))
         xs = range(rows.start - row_span.start, rows.stop - row_span.start)
         ys = range(cols.start - col_span.start, cols.stop - col_span.start)
+        shape, version = (len(row_span), len(col_span)), self._index.version
+
+        def decode(batch: _Batch) -> Decoded:
+            blocks = []
+            for number, position, size in batch[0].tolist():
+                data = zlib_ng.decompress(os.pread(self._file, size, position), bufsize=4 * size)
+                pixels, beyond = unpack(data, version, xs, ys, width, shape, down == across)
+                blocks.append((number, by_row([pixels])[0]))
+                if beyond:
+                    self._note_overrun(down if down == across else f"{down} or {across}")
+            return Decoded(blocks, batch[1])
+
         with reporting_damage(self._name):
-            blocks = self._blocks(self._numbers[down], self._numbers[across], xs, ys, width)
-
-        def read_piece(piece: NDArray[Any]) -> Pixels:
-            with reporting_damage(self._name), np.errstate(all="ignore"):
-                parts = [
-                    self._read_block(position, size, (len(row_span), len(col_span)), xs)
-                    for _, position, size in piece.tolist()
-                ]
-            x, y, values = (
-                parts[0] if len(parts) == 1 else map(np.concatenate, zip(*parts, strict=True))
+            whole = (len(xs), len(ys)) == shape and width is None
+            batches = self._batches(
+                self._numbers[down], self._numbers[across], xs, ys, width, whole
             )
-            if down == across and (x > y).any():
-                raise damaged(self._name, f"{down} has pixels on the wrong side of the diagonal")
-            return x + row_span.start, y + col_span.start, values
+            yield from in_row_major_order(read_ahead(decode, batches, threads))
 
-        if not len(blocks):
-            return iter(())
-        cuts = np.flatnonzero(np.diff(np.cumsum(blocks["bytes"]) // _PIECE_BYTES)) + 1
-        return read_ahead(read_piece, np.split(blocks, cuts), threads)
-
-    def _blocks(
-        self, first: int, second: int, xs: range, ys: range, width: int | None
-    ) -> NDArray[Any]:
+    def _batches(
+        self, first: int, second: int, xs: range, ys: range, width: int | None, whole: bool
+    ) -> list[_Batch]:
         index = self._index
         grid = index.grid(first, second, self._resolution)
         if grid is None:
-            return np.empty(0)
+            return []
         if index.version < 9 or first != second:
-            return grid.blocks[square_blocks_in(grid, xs, ys, width)]
-        doubling = index.attributes.get("v9-depth-base", "2") == "2"
-        return grid.blocks[slanted_blocks_in(grid, xs, ys, width if doubling else None)]
+            layout = square_layout(grid, xs, ys, width, first == second)
+        else:
+            doubling = index.attributes.get("v9-depth-base", "2") == "2"
+            layout = slanted_layout(grid, xs, ys, width if doubling else None)
+        # A block's number has no checksum, so it is relied on only where that saves reading.
+        wanted = np.flatnonzero(layout.wanted | whole)
+        wanted = wanted[np.argsort(layout.first_rows[wanted], kind="stable")]
+        blocks = grid.blocks[wanted]
+        cuts = np.flatnonzero(np.diff(np.cumsum(blocks["bytes"]) // _PIECE_BYTES)) + 1
+        complete = np.clip(layout.first_rows[wanted[cuts]] - xs.start, 0, len(xs))
+        return list(zip(np.split(blocks, cuts), [*complete.tolist(), len(xs)], strict=True))
 
-    def _read_block(self, position: int, size: int, shape: tuple[int, int], xs: range) -> Pixels:
-        x, y, values = decode_block(os.pread(self._file, size, position), self._index.version)
-        # Juicer has one bin more where a chromosome ends with a whole bin.
-        if len(x) and (min(x.min(), y.min()) < 0 or x.max() > shape[0] or y.max() > shape[1]):
-            raise ValueError("a pixel lies outside its chromosome")
-        return _by_row(*select((x, y, values), (x >= xs.start) & (x < xs.stop)))
-
-
-def _by_row(x: IntArray, y: IntArray, values: FloatArray) -> Pixels:
-    """A block is stored in order of y. NumPy sorts narrow integers in linear time."""
-    if not len(x):
-        return x, y, values
-    down = x - x.min()
-    order = np.argsort(down.astype(np.min_scalar_type(down.max())), kind="stable")
-    return x[order], y[order], values[order]
+    def _note_overrun(self, chrom: str) -> None:
+        with _NOTICE_LOCK:
+            if chrom not in self._overrun:
+                self._overrun.add(chrom)
+                _log.warning(
+                    "%s has contacts beyond the end of %s, which are left out. Check that it was "
+                    "made with the right chromosome sizes.",
+                    self._name,
+                    chrom,
+                )
