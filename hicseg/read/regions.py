@@ -15,7 +15,7 @@ from hicseg.model.genome import Bins, Region
 from hicseg.model.phrases import list_some
 from hicseg.model.settings import FEWEST_BINS
 from hicseg.model.units import parse_bp
-from hicseg.read.base.names import is_usable_name, no_such_chrom
+from hicseg.read.base.names import chrom_name, is_usable_name, no_such_chrom
 from hicseg.read.base.source import Source
 from hicseg.read.tracks.bed import frame_rows, read_bed
 
@@ -115,7 +115,7 @@ def _parse(text: str, chroms: Collection[str], option: str) -> _Request:
 
 
 def _read_view(view: Any, chroms: Sequence[str]) -> list[_Request]:
-    known = set(chroms)
+    known = {chrom_name(chrom): chrom for chrom in chroms} | {chrom: chrom for chrom in chroms}
     rows, view = (read_bed(view), view) if isinstance(view, Path) else (frame_rows(view), "view")
     unknown = [row for row in rows if row.chrom not in known]
     if unknown:
@@ -125,7 +125,7 @@ def _read_view(view: Any, chroms: Sequence[str]) -> list[_Request]:
             raise UsageError(problem)
         _log.warning("Left out %d of the view's %d regions. %s", len(unknown), len(rows), problem)
     return [
-        _Request(f"{view}, line {row.line}", row.chrom, row.start, row.end, row.name)
+        _Request(f"{view}, line {row.line}", known[row.chrom], row.start, row.end, row.name)
         for row in rows
         if row.chrom in known
     ]

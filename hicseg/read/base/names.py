@@ -7,11 +7,20 @@ from collections.abc import Sequence
 from hicseg.model.phrases import list_some
 
 _UNWRITABLE = re.compile(r"[\x00-\x1f\x7f\x85\u2028\u2029\ud800-\udfff\ufffd]")
+_REFORMATTED = re.compile(r"(0|[1-9][0-9]{0,8})[.,]0+|[1-9]([.,][0-9]+)?[eE]\+0[0-9]")
 
 
 def is_usable_name(name: str) -> bool:
     """Whether a name can stand in a column of a BED file."""
     return bool(name.strip()) and not _UNWRITABLE.search(name)
+
+
+def chrom_name(cell: str) -> str:
+    """Spreadsheets and pandas may save chromosome 19 as 19.0."""
+    cell = cell.strip()
+    if _REFORMATTED.fullmatch(cell) and (number := float(cell.replace(",", "."))).is_integer():
+        return str(int(number))
+    return cell
 
 
 def is_totals_label(name: str) -> bool:

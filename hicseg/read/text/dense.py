@@ -2,6 +2,7 @@
 
 import logging
 from contextlib import ExitStack
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,16 +10,18 @@ from hicseg.errors import InputError, UsageError
 from hicseg.model.arrays import Pixels
 from hicseg.read.bare import UNNAMED, bare_source
 from hicseg.read.base.bintable import BinTable
-from hicseg.read.base.names import is_totals_label
+from hicseg.read.base.names import chrom_name, is_totals_label
 from hicseg.read.base.options import ReadOptions
 from hicseg.read.base.stored import Storage, StoredSource, announce_mirroring, find_storage, select
 from hicseg.read.text.frame import Frame
 from hicseg.read.text.grid import Grid, scan_grid
 from hicseg.read.text.labels import interval_table, label_table, start_table
+from hicseg.read.text.lines import Line
 from hicseg.read.text.margins import Margins, find_margins
 from hicseg.read.text.numbers import NumberParser, as_coordinates
 from hicseg.read.text.spool import CellSpool
-from hicseg.read.text.table import Table
+from hicseg.read.text.table import MAX_LABEL_COLUMNS, Table
+from hicseg.read.tracks.columns import named_columns
 
 _log = logging.getLogger(__name__)
 
@@ -26,7 +29,7 @@ _log = logging.getLogger(__name__)
 def read_dense(table: Table, options: ReadOptions, resources: ExitStack) -> StoredSource:
     name = table.name
     spool = CellSpool(resources)
-    grid = scan_grid(table, spool)
+    grid = scan_grid(_with_intervals_in_order(table), spool)
     margins = find_margins(grid, options.format)
     frame = margins.frame
     _refuse_totals(grid, frame)
@@ -48,6 +51,30 @@ def read_dense(table: Table, options: ReadOptions, resources: ExitStack) -> Stor
         _log.log(level, "%s: the row or column names are not used as coordinates.", name)
     format = "labelled" if labelled else "dense"
     return bare_source(name, format, spool, storage, (len(frame.rows), frame.n_cols), options)
+
+
+def _with_intervals_in_order(table: Table) -> Table:
+    """A header may name chrom, start and end in any order, if they come before the values."""
+    named = named_columns(table.heading)
+    if named is None:
+        return table
+    shift = int(table.first_width == len(table.heading) + 1)  # R gives the row names no header.
+    first = min(named)
+    if max(named) != first + 2 or first + shift > MAX_LABEL_COLUMNS - 4:
+        raise InputError(
+            f"{table.name}: the columns chrom, start and end must stand together, before the "
+            "values. Move them there."
+        )
+    if named == sorted(named):
+        return table
+
+    def in_order(line: Line) -> Line:
+        cells = line[1].split("\t", first + shift + 3)
+        if len(cells) >= first + shift + 3:
+            cells[first + shift : first + shift + 3] = [cells[at + shift] for at in named]
+        return line[0], "\t".join(cells)
+
+    return replace(table, rows=map(in_order, table.rows))
 
 
 def _refuse_totals(grid: Grid, frame: Frame) -> None:
@@ -98,10 +125,10 @@ def _locate_rows(
             for cells in positions
         )
         format = "nx3" if frame.labels == 3 else "nx4"
-        return interval_table(chroms, starts, ends, grid.name), format
+        return interval_table(list(map(chrom_name, chroms)), starts, ends, grid.name), format
     places = as_coordinates(columns[-1] if columns else [])
     if len(columns) >= 2 and all(columns[-2]) and not np.isnan(places).any():
-        table = start_table(columns[-2], places.astype(np.int64), grid.name)
+        table = start_table(list(map(chrom_name, columns[-2])), places.astype(np.int64), grid.name)
         if table is not None:
             return table, "homer"
     candidates = columns[::-1]

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from hicseg.model.arrays import FloatArray
+from hicseg.read.base.names import chrom_name
 from hicseg.read.text.labels import FINEST_STEP
 from hicseg.read.text.numbers import as_coordinates, is_text
 from hicseg.read.text.table import MAX_LABEL_COLUMNS
@@ -79,7 +80,9 @@ def _are_chroms(rows: Rows, first: int, second: int) -> bool:
     """Names that repeat, and that both ends share."""
     ones, others = ({row[column] for row in rows} for column in (first, second))
     shared = ones & others
-    return len(ones) < len(rows) and any(is_text(name) or 0 < len(name) < 4 for name in shared)
+    return len(ones) < len(rows) and any(
+        is_text(name) or 0 < len(chrom_name(name)) < 4 for name in shared
+    )
 
 
 def _step(rows: Rows, *columns: int) -> int:

@@ -27,7 +27,7 @@ class NamedPixels:
             values = block.values(columns[6])  # First, as they show the decimal mark.
             rows, cols = _identify(block, columns[:3], ids), _identify(block, columns[3:6], ids)
             check_bin_count(len(ids), table.name)
-            row_chroms.update(dict.fromkeys(block.names(columns[0])[1]))
+            row_chroms.update(dict.fromkeys(block.chroms(columns[0])[1]))
             spool.add(*select((rows, cols, values), values != 0))
 
         if any(map(is_totals_label, row_chroms)):
@@ -48,7 +48,7 @@ class NamedPixels:
 
 def _identify(block: Block, columns: Sequence[int], ids: dict[_Interval, int]) -> IntArray:
     """A provisional number for each line's interval; new intervals are added to `ids`."""
-    codes, chroms = block.names(columns[0])
+    codes, chroms = block.chroms(columns[0])
     keys = np.array([codes, block.coordinates(columns[1]), block.coordinates(columns[2])])
     order = np.lexsort(keys[::-1])
     is_new = np.append(True, np.diff(keys[:, order]).any(axis=0))

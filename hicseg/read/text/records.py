@@ -11,6 +11,7 @@ import numpy as np
 from hicseg.errors import InputError
 from hicseg.model.arrays import FloatArray, IntArray
 from hicseg.read.base.bintable import MAX_COORDINATE, BinTable
+from hicseg.read.base.names import chrom_name
 from hicseg.read.base.stored import Storage, announce_mirroring, find_storage
 from hicseg.read.text.lines import Line
 from hicseg.read.text.spool import CellSpool
@@ -32,7 +33,7 @@ class Block:
         for at, row in enumerate(rows):
             if row.count("\t") != width - 1:
                 rows[at] = _without_padding(table.name, lines[at], width)
-        text = "\n".join(rows).replace("\0", "?")
+        text = "\n".join(rows)
         # Values stay text: before version 3, pandas does not round them correctly by default.
         self._frame = pd.read_csv(
             io.StringIO(text),
@@ -47,10 +48,10 @@ class Block:
     def line_of(self, index: int) -> int:
         return self._lines[index][0]
 
-    def names(self, column: int) -> tuple[IntArray, list[str]]:
-        """A code for each line, and the name behind each code."""
+    def chroms(self, column: int) -> tuple[IntArray, list[str]]:
+        """A code for each line, and the chromosome behind each code."""
         codes, names = self._frame[column].factorize()
-        return codes, [name.strip() for name in names]
+        return codes, list(map(chrom_name, names))
 
     def coordinates(self, column: int) -> IntArray:
         cells = self._frame[column].to_numpy()

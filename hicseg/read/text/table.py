@@ -44,6 +44,9 @@ def read_table(stream: Stream, *, find_heading: bool = True) -> Table:
         raise InputError(f"{name} holds nothing but comments and blank lines. Check the file.")
     sniffed = [line[:_SNIFFED_CHARACTERS] for _, line in head[len(head) // 2 :]]
     separator = min(_SEPARATORS, key=lambda separator: _misfit(sniffed, separator))
+    # A BED-like file with tabs may have spaces in its cells. A matrix may mix the two.
+    if not find_heading and separator == " " and all(line.count("\t") > 1 for line in sniffed):
+        separator = "\t"
     rows = ((number, _as_tabs(line, separator, name, number)) for number, line in lines)
     head = [(number, _as_tabs(line, separator, name, number)) for number, line in head]
     sample = [trim(row.split("\t", _SNIFFED_CELLS)[:_SNIFFED_CELLS]) for _, row in head]
@@ -54,7 +57,7 @@ def read_table(stream: Stream, *, find_heading: bool = True) -> Table:
             "Check that it is a contact matrix."
         )
     above = [trim(row.split("\t")) for _, row in head[:top]]
-    heading = next((row for row in reversed(above) if not _is_units(row)), [])
+    heading = next((row for row in reversed(above) if not is_units(row)), [])
     first_width = head[top][1].count("\t") + 1
     numbers = NumberParser(name, separator)
     return Table(name, heading, sample[top:], first_width, chain(head[top:], rows), numbers)
@@ -90,7 +93,7 @@ def _misfit(lines: Sequence[str], separator: str) -> int:
     """The right separator leaves the fewest cells that are not numbers."""
     misfit = 0
     for line in lines:
-        cells = trim(_split(line.replace("\0", "?"), separator))
+        cells = trim(_split(line, separator))
         words = sum(_count_words(cell, separator) for cell in cells if is_text(cell))
         misfit += words if len(cells) > 1 else 1 + MAX_LABEL_COLUMNS * words
     return misfit
@@ -146,7 +149,8 @@ def _count_heading_rows(sample: Sequence[Sequence[str]]) -> int:
     return top
 
 
-def _is_units(row: Sequence[str]) -> bool:
+def is_units(row: Sequence[str]) -> bool:
+    """Whether this is a row of units, as below a header."""
     return any(row) and all(_UNIT.fullmatch(cell) for cell in row if cell)
 
 

@@ -1,6 +1,7 @@
 """BED files: views (--view) and bin tables (--bins)."""
 
 from contextlib import ExitStack
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,13 +10,15 @@ import numpy as np
 from hicseg.errors import InputError
 from hicseg.model.arrays import IntArray
 from hicseg.read.base.bintable import BinTable, check_bin_count
+from hicseg.read.base.names import chrom_name
 from hicseg.read.base.stream import open_stream
 from hicseg.read.text.labels import interval_table
 from hicseg.read.text.numbers import as_coordinates, is_text
 from hicseg.read.text.table import read_table, trim
-from hicseg.read.tracks.columns import named_columns
+from hicseg.read.tracks.columns import MOST_TITLES, count_titles, find_column, named_columns
 
 _BED_COLUMNS = [0, 1, 2, 3]
+_LABELS = ("name", "region", "arm", "label", "bin", "bin_id")
 
 
 class BedRow(NamedTuple):
@@ -33,11 +36,16 @@ def read_bed(path: Path) -> list[BedRow]:
     with ExitStack() as resources:
         table = read_table(open_stream(str(path), resources), find_heading=False)
         columns = _BED_COLUMNS
-        for line, text in table.rows:
+        head = list(islice(table.rows, MOST_TITLES))
+        titles = count_titles([text.split("\t") for _, text in head])
+        for line, text in chain(head[titles:], table.rows):
             cells = text.split("\t")
             if not rows and (named := named_columns(cells)):
-                # Whatever follows the end is a name only in BED's own order.
-                columns = _BED_COLUMNS if named == _BED_COLUMNS[:3] else named
+                # A column of another name labels the rows only in BED's own order.
+                label = find_column(cells, *_LABELS)
+                if label is None and named == _BED_COLUMNS[:3]:
+                    label = 3
+                columns = named if label is None else [*named, label]
                 continue
             cells = trim([cells[at] for at in columns if at < len(cells)])
             if not cells or (not rows and is_preamble(cells)):
@@ -52,16 +60,17 @@ def read_bed(path: Path) -> list[BedRow]:
     chroms, *positions, names = zip(*rows, strict=True)
     starts, ends = (table.numbers.coordinates(c, lines.__getitem__).tolist() for c in positions)
     given = (None if name == "." else name for name in names)
-    return list(map(BedRow, lines, chroms, starts, ends, given))
+    return list(map(BedRow, lines, map(chrom_name, chroms), starts, ends, given))
 
 
 def frame_rows(frame: Any) -> list[BedRow]:
     """Of a DataFrame with the columns chrom, start, end and perhaps name, as bioframe has them."""
     try:
         names = frame["name"] if "name" in frame else [None] * len(frame)
-        columns = zip(frame["chrom"], frame["start"], frame["end"], names, strict=True)
+        chroms = (chrom_name(str(chrom)) for chrom in frame["chrom"])
+        columns = zip(chroms, frame["start"], frame["end"], names, strict=True)
         rows = [
-            BedRow(line, str(chrom), int(start), int(end), None if name is None else str(name))
+            BedRow(line, chrom, int(start), int(end), None if name is None else str(name))
             for line, (chrom, start, end, name) in enumerate(columns, 1)
         ]
     except (KeyError, IndexError, TypeError, ValueError) as error:

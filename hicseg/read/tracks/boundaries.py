@@ -58,6 +58,8 @@ def read_boundaries(path: Path, kind: str = "auto") -> BoundarySet:
 
     chroms = dict.fromkeys(row.chrom for row in rows)
     own = all(row.name in _AXES for row in rows)
+    if not own and "axis" in header:
+        _refuse_unknown_axis(path, rows)
     own_domains = all(row.name in _DOMAINS for row in rows)
     kept = _one_axis(rows) if own or own_domains else rows
     why, left_out = "that was asked for", "named col"
@@ -111,10 +113,16 @@ def _one_axis(rows: list[Call]) -> list[Call]:
 
 def _topdom_tags(header: list[str], rows: list[Call]) -> list[str] | None:
     """Each row's tag, if some rows lie between the domains."""
-    column = header.index("tag") if "tag" in header else 3
-    tags = [row.fields[column].lower() if column < len(row.fields) else "" for row in rows]
+    tags = [row.name for row in rows]
     mixed = {"domain", "boundary"} <= set(tags) or "tag" in header
     return tags if "gap" in tags or (mixed and set(tags) <= set(TOPDOM_TAGS)) else None
+
+
+def _refuse_unknown_axis(path: Path, rows: list[Call]) -> None:
+    """One edited cell would otherwise move every boundary to the middle of its row."""
+    if any(row.name in _AXES for row in rows):
+        line = next(row.line for row in rows if row.name not in _AXES)
+        raise InputError(f"{path}, line {line}: the axis must be both, row or col. Correct it.")
 
 
 def _refuse_track(path: Path, rows: list[Call]) -> None:
