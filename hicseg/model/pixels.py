@@ -130,7 +130,7 @@ class PixelStore:
         offsets = row_offsets(down, across)
         if offsets is None:
             order = np.argsort(down.astype(np.int64) * self.size + across, kind="stable")
-            self._add(down[order], across[order], values[order])
+            self._add(rows[order], cols[order], values[order])
             return
         self._in_order = self._in_order and (int(down[0]), int(across[0])) > self._last
         self._last = int(down[-1]), int(across[-1])

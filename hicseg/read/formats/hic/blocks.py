@@ -113,7 +113,7 @@ def _strips(blocks: list[tuple[int, Pixels]]) -> Iterator[Pixels]:
 def _sorted_once(pixels: Pixels) -> Pixels:
     """A file that stores both triangles lists each pixel twice."""
     order = np.lexsort(pixels[1::-1])
-    rows, cols, values = (column[order] for column in pixels)
+    rows, cols, values = pixels[0][order], pixels[1][order], pixels[2][order]
     repeated = (np.diff(rows) == 0) & (np.diff(cols) == 0)
     if not np.array_equal(values[1:][repeated], values[:-1][repeated], equal_nan=True):
         raise ValueError("a pixel is stored twice, with different values")
