@@ -8,6 +8,8 @@ trap 'wait; rm -rf "$scratch"' EXIT
 unset PYTHONPATH
 # Most modules of a dependency are never imported, so compiling them all is wasted.
 export PIP_COMPILE=false PIP_DISABLE_PIP_VERSION_CHECK=true
+# Those that are imported must be compiled only once, not in each of the tests' many processes.
+unset PYTHONDONTWRITEBYTECODE
 
 step() {
     printf '== %d:%02d %s\n' $((SECONDS / 60)) $((SECONDS % 60)) "$1"
