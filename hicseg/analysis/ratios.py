@@ -30,9 +30,7 @@ class Ratios:
     """The first place of each segment, and the one after its last."""
 
     @classmethod
-    def between(
-        cls, spans: IntArray, found: ContactMap, fitted: Coverage, by_weights: bool
-    ) -> "Ratios":
+    def between(cls, spans: IntArray, found: ContactMap, fitted: Coverage) -> "Ratios":
         """`spans` has a row for each segment: its first bin and its stop."""
         spans = np.column_stack([found.grid[spans[:, 0]], found.grid[spans[:, 1] - 1] + 1])
         places = np.arange(len(fitted.coverage))
@@ -41,12 +39,7 @@ class Ratios:
             (fitted.coverage > 0) & (spans[segments, 0] <= places) & (places < spans[segments, 1])
         )
         factors = np.divide(fitted.gains, fitted.coverage, out=np.zeros(len(used)), where=used)
-        if not by_weights:
-            factors *= _far_balance(found, factors, segments, int(np.diff(spans).max()))
-        elif fitted.balanced:
-            _equalise_rows(found, factors)
-        else:
-            factors *= fitted.residual_bias
+        factors *= _far_balance(found, factors, segments, int(np.diff(spans).max()))
         sums, _ = _totals(found, factors, segments, NEAREST)
         cells = _pairs_by_distance(used)
         for first, stop in spans.tolist():
@@ -81,25 +74,16 @@ class Ratios:
     def with_neighbours(self, count: int) -> tuple[FloatArray, FloatArray]:
         """[s, k]: the sum and the sum of squares over the cells between segments s and s + k."""
         sums, squares = np.zeros((2, len(self.spans), count))
-        self._add(None, sums, squares)
-        # The cell between adjacent bins is left out, and counts as average.
-        sums[:-1, 1] += 1
-        squares[:-1, 1] += 1
-        return sums, squares
-
-    def with_groups(self, groups: IntArray) -> FloatArray:
-        """[s, g]: the sum over the cells between segment s and the other segments of group g."""
-        sums = np.zeros((len(self.spans), groups[-1] + 1))
-        self._add(groups, sums, None)
-        return sums
-
-    def _add(self, groups: IntArray | None, sums: FloatArray, squares: FloatArray | None) -> None:
         inverse = np.divide(1, self.decay, out=np.zeros(len(self.decay)), where=self.decay > 0)
         for chunk in self.found.pixels.chunks():
             _pixels.add_ratios(
                 chunk, self.found.grid, self.factors, self.segments, inverse, _MOST_RATIO,
-                groups, sums, squares,
+                None, sums, squares,
             )  # fmt: skip
+        # The cell between adjacent bins is left out, and counts as average.
+        sums[:-1, 1] += 1
+        squares[:-1, 1] += 1
+        return sums, squares
 
 
 def _totals(
@@ -110,15 +94,6 @@ def _totals(
     for chunk in found.pixels.chunks():
         _pixels.add_totals(chunk, found.grid, factors, segments, nearest, by_distance, by_bin)
     return by_distance, by_bin
-
-
-def _equalise_rows(found: ContactMap, factors: FloatArray) -> None:
-    """As balancing weights do. The factors are close already, so a few rounds are enough."""
-    for _ in range(_ROUNDS // 2):
-        _, totals = _totals(found, factors, np.arange(len(factors)), NEAREST)
-        np.divide(
-            factors, (totals / totals[factors > 0].mean()) ** 0.6, out=factors, where=totals > 0
-        )
 
 
 def _far_balance(

@@ -67,6 +67,8 @@ def segment_genome(
     nested: bool | PathLike | None = False,
     compartments: bool | PathLike | None = False,
     phase: PathLike | None = None,
+    phase_column: str | int | None = None,
+    eigenvector: int | None = None,
     output: PathLike | None = None,
     matrix: PathLike | None = None,
     plot: PathLike | None = None,
@@ -84,7 +86,7 @@ def segment_genome(
     """
     check_thresh(thresh)
     check_count(nproc, "--nproc")
-    check_phase(phase, compartments)
+    check_phase(phase, compartments, phase_column, eigenvector)
     location, options = location_of(data), read_options(reading)
     settings = Settings(
         method, kmax, max_active, None, subsamples, seed, transform, ignore_diags, balance
@@ -104,8 +106,9 @@ def segment_genome(
             window = parse_window(window, _bin_width(source))
         settings = replace(settings, window=window)
         analyses = analyses_for(
-            source, bool(nested), bool(compartments), as_path(phase), bool(tads)
-        )
+            source, bool(nested), bool(compartments), as_path(phase), bool(tads),
+            phase_column=phase_column, eigenvector=eigenvector,
+        )  # fmt: skip
         analyses = with_report_analyses(analyses, outputs.plot)
         provenance = Provenance(__version__, settings, recorded(options))
         checkpoints = None
@@ -117,7 +120,9 @@ def segment_genome(
         )
         if checkpoints and resume:
             logger.warning("Resumed with %d of %d regions done.", checkpoints.reused, len(regions))
-        genome = _finish(run, outputs, location, source, provenance, thresh, said)
+        genome = _finish(
+            run, outputs, location, source, provenance, thresh, said, analyses.phase_name
+        )
     if checkpoints:
         checkpoints.discard()
     return genome
@@ -132,6 +137,8 @@ def select_genome(
     nested: bool | PathLike | None = False,
     compartments: bool | PathLike | None = False,
     phase: PathLike | None = None,
+    phase_column: str | int | None = None,
+    eigenvector: int | None = None,
     output: PathLike | None = None,
     matrix: PathLike | None = None,
     plot: PathLike | None = None,
@@ -142,7 +149,7 @@ def select_genome(
     """The same from one or more scores files, without a new fit, as `hicseg select` does it."""
     check_thresh(thresh)
     check_count(nproc, "--nproc")
-    check_phase(phase, compartments)
+    check_phase(phase, compartments, phase_column, eigenvector)
     location = location_of(data)
     files = [Path(scores)] if isinstance(scores, str | os.PathLike) else list(map(Path, scores))
     provenance, saved, options = load_saved(files, read_options(reading))
@@ -153,14 +160,17 @@ def select_genome(
 
     with kept_notices(outputs.plot) as said, open_source(location, options) as source:
         analyses = analyses_for(
-            source, bool(nested), bool(compartments), as_path(phase), bool(tads)
-        )
+            source, bool(nested), bool(compartments), as_path(phase), bool(tads),
+            phase_column=phase_column, eigenvector=eigenvector,
+        )  # fmt: skip
         analyses = with_report_analyses(analyses, outputs.plot)
         run = select_regions(source, saved, provenance.settings, thresh, analyses, nproc)
         outputs.check_space(source, [entry.region for entry in run.scored])
         for notice in unscored_notices(run.scored, source):
             logger.warning("%s", notice)
-        return _finish(run, outputs, location, source, provenance, thresh, said)
+        return _finish(
+            run, outputs, location, source, provenance, thresh, said, analyses.phase_name
+        )
 
 
 def _outputs(prefix: PathLike | None, *files: PathLike | bool | None) -> Outputs:
@@ -177,6 +187,7 @@ def _finish(
     provenance: Provenance,
     thresh: float,
     said: list[str],
+    phase_name: str,
 ) -> GenomeSegmentation:
     command = []
     if outputs.prefix is not None:
@@ -185,7 +196,7 @@ def _finish(
     for notice in notices(run, source, provenance.settings, thresh):
         logger.warning("%s", notice)
     written = outputs.write(
-        location, source, provenance, thresh, run.scored, run.results, command, said
+        location, source, provenance, thresh, run.scored, run.results, command, said, phase_name
     )
     chroms = list(dict.fromkeys([*source.chroms, *source.col_chroms]))
     return GenomeSegmentation(run.scored, run.results, chroms, thresh, written)

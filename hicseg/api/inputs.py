@@ -1,14 +1,19 @@
 """From a caller's arguments to a location, its reading options, and the analyses asked for."""
 
+import logging
 import os
+from numbers import Integral
 from pathlib import Path
 from typing import Any, TypedDict
 
+from hicseg.analysis.compartments import MOST_EIGENVECTORS
 from hicseg.analysis.requested import Analyses
 from hicseg.errors import UsageError
 from hicseg.model.units import parse_bp
 from hicseg.read import ReadOptions, Source, input_path
-from hicseg.read.tracks.signal import read_signal
+from hicseg.read.phasing import read_phasing
+
+logger = logging.getLogger(__name__)
 
 PathLike = str | os.PathLike[str]
 
@@ -65,13 +70,39 @@ def input_files(location: str, *others: Path | None) -> list[Path]:
     return [path for path in files if path is not None]
 
 
-def check_phase(phase: object, compartments: object) -> None:
+def check_phase(
+    phase: object, compartments: object, column: object = None, eigenvector: object = None
+) -> None:
     if phase is not None and not compartments:
         raise UsageError("--phase orients the compartments. Add --compartments, or leave it out.")
+    if column is not None and phase is None:
+        raise UsageError("--phase-column names a column of --phase. Add that, or leave it out.")
+    if eigenvector is None:
+        return
+    if not compartments:
+        raise UsageError(
+            "--eigenvector chooses the compartments' pattern. Add --compartments, or leave it out."
+        )
+    is_whole = isinstance(eigenvector, Integral) and not isinstance(eigenvector, bool)
+    if not is_whole or eigenvector not in range(1, MOST_EIGENVECTORS + 1):
+        raise UsageError(
+            f"--eigenvector must be a whole number from 1 to {MOST_EIGENVECTORS}, "
+            f"not {eigenvector!r}."
+        )
 
 
 def analyses_for(
-    source: Source, nested: bool, compartments: bool, phase: Path | None, tads: bool = False
+    source: Source,
+    nested: bool,
+    compartments: bool,
+    phase: Path | None,
+    tads: bool = False,
+    *,
+    phase_column: str | int | None = None,
+    eigenvector: int | None = None,
 ) -> Analyses:
-    means = None if phase is None else read_signal(phase, source.chroms).means
-    return Analyses(nested, compartments, means, tads)
+    if phase is None:
+        return Analyses(nested, compartments, None, tads, eigenvector)
+    track = read_phasing(phase, source, None if phase_column is None else str(phase_column))
+    logger.warning("Phasing by %s, taken to be high in A.", track.description)
+    return Analyses(nested, compartments, track, tads, eigenvector, track.description)

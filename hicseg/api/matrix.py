@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hicseg.analysis.requested import Analyses
+from hicseg.api.inputs import check_phase
 from hicseg.errors import InputError, UsageError
 from hicseg.method.tracks import no_track
 from hicseg.method.workers import Workers, ignore_progress
@@ -101,13 +102,25 @@ def find_nested(Y: ArrayLike, segmentation: Segmentation) -> NestedDomains:
 
 
 def find_compartments(
-    Y: ArrayLike, segmentation: Segmentation, phase: ArrayLike | None = None
+    Y: ArrayLike,
+    segmentation: Segmentation,
+    phase: ArrayLike | None = None,
+    *,
+    eigenvector: int | None = None,
 ) -> Compartments:
-    """A and B for each segment. `phase` has a value for each bin, which is high in A."""
+    """A and B for each segment. `phase` has a value for each bin, which is high in A.
+
+    It may be NaN where it is not known. `eigenvector` chooses the pattern, counting from 1.
+    """
+    check_phase(phase, True, eigenvector=eigenvector)
     track = None if phase is None else np.asarray(phase, dtype=np.float64)
     if track is not None and track.shape != segmentation.scores.row_track.scores.shape:
         raise UsageError(f"phase must have one value for each bin, but its shape is {track.shape}.")
-    analyses = Analyses(compartments=True, phase=None if track is None else lambda bins: track)
+    analyses = Analyses(
+        compartments=True,
+        phase=None if track is None else lambda bins: track,
+        eigenvector=eigenvector,
+    )
     compartments = _analyse(Y, segmentation, analyses).compartments
     assert compartments is not None
     return compartments

@@ -71,6 +71,20 @@ class GenomeSegmentation:
         """Empty unless it was asked for."""
         return as_frame(structure.compartments_bed(self.results), (*_BED, "value"))
 
+    @cached_property
+    def compartment_strength(self) -> Any:
+        """A row for each region, if compartments were asked for; NaN where it has none."""
+        import pandas as pd
+
+        rows = [
+            (bins.chrom, int(bins.starts[0]), int(bins.ends[-1]), result.region.name,
+             found.strength, found.eigenvector, found.phased, found.note)
+            for result in self.results
+            if (found := result.compartments) and (bins := result.region.rows)
+        ]  # fmt: skip
+        names = [*_BED[:3], "region", "strength", "eigenvector", "phased", "note"]
+        return pd.DataFrame(rows, columns=names).astype({"eigenvector": "Int64"})
+
     @property
     def segmentations(self) -> dict[str, Segmentation]:
         """By the region's name, with the block means."""

@@ -1,6 +1,7 @@
 """The end of `segment` and `select`: print the boundaries if asked, and sum up."""
 
 import logging
+import math
 import time
 from collections import defaultdict
 
@@ -11,6 +12,8 @@ from hicseg.run.notices import NAMES_SHOWN
 from hicseg.write.tables import boundaries_bed
 
 logger = logging.getLogger(__name__)
+
+_STRENGTHS_SHOWN = 50
 
 
 def finish(genome: GenomeSegmentation, *, to_stdout: bool, started: float, quiet: bool) -> None:
@@ -55,6 +58,13 @@ def _summary(genome: GenomeSegmentation, seconds: float) -> str:
         lines.append(
             f"  compartments: {labels.count('A'):,} A and {labels.count('B'):,} B segments"
         )
+    strengths = [
+        f"{r.region.name} {r.compartments.strength:.2f}"
+        for r in genome.results
+        if r.compartments and math.isfinite(r.compartments.strength)
+    ]
+    if strengths:
+        lines.append(f"  compartment strength: {list_some(strengths, _STRENGTHS_SHOWN)}")
     if not genome.results:
         lines.append("  no region has enough bins with data; `hicseg info` shows what the file has")
     if written:

@@ -59,7 +59,30 @@ CompartmentsFile = Annotated[
 ]
 Phase = Annotated[
     Path | None,
-    option("Input", "--phase", metavar="TRACK", help="A bedGraph or bigWig that is high in A."),
+    option(
+        "Input",
+        "--phase",
+        metavar="TRACK",
+        help="What is high in A: a bedGraph, bigWig, wig or table; genes or peaks; or a FASTA.",
+    ),
+]
+PhaseColumn = Annotated[
+    str | None,
+    option(
+        "Input",
+        "--phase-column",
+        metavar="NAME",
+        help="The column of --phase to use, by name or number.",
+    ),
+]
+Eigenvector = Annotated[
+    int | None,
+    option(
+        "Input",
+        "--eigenvector",
+        metavar="N",
+        help="Take the compartments from this eigenvector. Default: chosen by --phase.",
+    ),
 ]
 
 
@@ -73,6 +96,8 @@ class Writing:
     nested: NestedFile = None
     compartments: CompartmentsFile = None
     phase: Phase = None
+    phase_column: PhaseColumn = None
+    eigenvector: Eigenvector = None
 
     def keywords(self, location: str) -> dict[str, Any]:
         """As the functions of `hicseg.api.genome` take them."""

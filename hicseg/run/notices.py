@@ -5,14 +5,21 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from hicseg.model.genome import Bins
 from hicseg.model.phrases import count_of, list_some
 from hicseg.model.results import RegionResult, RegionScores, Scores, axes
 from hicseg.model.settings import Settings
+from hicseg.model.structure import Rearrangement
 from hicseg.read import Source
 from hicseg.read.depth import name_resolution
 from hicseg.run.regions import Run
 
 NAMES_SHOWN = 4
+_NO_TRACK = (
+    "A is taken to be the side with more reads and shorter domains; "
+    "--phase can tell, given GC content or genes"
+)
+_WEAK_TRACK = "the sign is that of a weak correlation with the --phase track"
 
 
 def notices(run: Run, source: Source, settings: Settings, thresh: float) -> Iterator[str]:
@@ -63,10 +70,27 @@ def structure_notices(results: Sequence[RegionResult]) -> Iterator[str]:
             )
             regions[opening, compartments.note].append(result.region.name)
         if compartments and len(compartments.values) and not compartments.phased:
-            rule = "A is taken to be the side with the shorter domains; --phase can tell"
+            rule = _WEAK_TRACK if compartments.correlations else _NO_TRACK
             regions["A and B may be swapped in", rule].append(result.region.name)
+        if compartments and compartments.rearrangements:
+            where = _describe_rearrangements(result.region.rows, compartments.rearrangements)
+            regions["The map looks rearranged in", where].append(result.region.name)
     for (opening, reason), names in regions.items():
         yield f"{opening} {list_some(names, NAMES_SHOWN)}: {reason}."
+
+
+def _describe_rearrangements(bins: Bins, found: Sequence[Rearrangement]) -> str:
+    breakpoints, parts = [], []
+    for spans in sorted(each.positions(bins) for each in found):
+        if len(spans) == 1:
+            breakpoints.append(f"{bins.chrom}:{spans[0][0]:,}")
+        else:
+            first, second = (f"{bins.chrom}:{start:,}-{end:,}" for start, end in spans)
+            parts.append(f"{first} meets {second} far too often, as after a translocation")
+    if breakpoints:
+        where = " and ".join(breakpoints)
+        parts.insert(0, f"contacts break off near {where}, as after an inversion or a misjoin")
+    return "; ".join([*parts, "the search for compartments allowed for that"])
 
 
 def kmax_notices(

@@ -75,6 +75,7 @@ class Outputs:
         results: list[RegionResult],
         select_command: Sequence[str],
         notices: Sequence[str],
+        phase_name: str = "",
     ) -> list[Path]:
         order = list(dict.fromkeys([*source.chroms, *source.col_chroms]))
         regions = [entry.region for entry in scored]
@@ -95,7 +96,9 @@ class Outputs:
                 else:
                     dense = self.path("segmented.tsv")
                     write_matrix(staging, dense, source, regions, results, chroms)
-                record = summary_json(location, source, provenance, thresh, scored)
+                record = summary_json(
+                    location, source, provenance, thresh, scored, results, phase_name
+                )
                 staging.text(self.path("json"), [record])
             if self.bedgraph is not None:
                 scores = (

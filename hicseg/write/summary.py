@@ -1,19 +1,28 @@
 """The JSON record of a run."""
 
 import json
+import math
 from dataclasses import asdict
 from typing import Any
 
 from hicseg._version import __version__
-from hicseg.model.results import RegionScores, axes
+from hicseg.model.genome import Bins
+from hicseg.model.results import RegionResult, RegionScores, axes
+from hicseg.model.structure import Compartments
 from hicseg.read import Source
 from hicseg.scorefile import Provenance
 
 
 def summary_json(
-    location: str, source: Source, provenance: Provenance, thresh: float, scored: list[RegionScores]
+    location: str,
+    source: Source,
+    provenance: Provenance,
+    thresh: float,
+    scored: list[RegionScores],
+    results: list[RegionResult],
+    phase_name: str,
 ) -> str:
-    record = {
+    record: dict[str, Any] = {
         "version": __version__,
         "settings": {**asdict(provenance.settings), "thresh": thresh},
         "input": {
@@ -24,6 +33,12 @@ def summary_json(
         },
         "regions": [_region(entry, thresh) for entry in scored],
     }
+    with_compartments = {r.region: r.compartments for r in results if r.compartments}
+    for entry, described in zip(scored, record["regions"], strict=True):
+        if found := with_compartments.get(entry.region):
+            described["compartments"] = _compartments(entry.region.rows, found)
+    if phase_name:
+        record["phase"] = phase_name
     return json.dumps(record, indent=2) + "\n"
 
 
@@ -47,3 +62,15 @@ def _region(entry: RegionScores, thresh: float) -> dict[str, Any]:
     if not count:
         record["note"] = scores.why_none(thresh)
     return record
+
+
+def _compartments(bins: Bins, found: Compartments) -> dict[str, Any]:
+    return {
+        "segments": len(found.values),
+        "strength": None if math.isnan(found.strength) else found.strength,
+        "eigenvector": found.eigenvector,
+        "phased": found.phased,
+        "correlations": found.correlations,
+        "rearrangements": [each.positions(bins) for each in found.rearrangements],
+        "note": found.note,
+    }

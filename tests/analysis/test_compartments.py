@@ -36,7 +36,7 @@ def test_the_phase_passes_over_a_pattern_that_only_parts_the_arms(draw_map):
     matrix = draw_map(600, bins[30::30], 100, extra=extra)
     found = fit(matrix)
     alone, phased = (hicseg.find_compartments(matrix, found, phase) for phase in (None, sides))
-    assert abs(np.corrcoef(by_bin(alone, 600), sides)[0, 1]) < 0.5
+    assert abs(np.corrcoef(by_bin(alone, 600), sides)[0, 1]) > 0.9
     assert np.corrcoef(by_bin(phased, 600), sides)[0, 1] > 0.9
 
 

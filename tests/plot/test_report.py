@@ -199,7 +199,9 @@ def test_the_page_shows_structure_and_finer_cells_when_zoomed(browser, tmp_path,
     page = Page(browser, tmp_path / "r.html")
     page.choose(0)
     assert page.find("#parent-label").is_displayed()
-    assert page.after_drawing("picture.region.compartments.length") == len(fit.rows) + 1
+    assert page.after_drawing("picture.region.compartments.length") == len(
+        structure["compartments"].values
+    )
     row = "[0, 1, 2, 3].map((k) => picture.region.levelAt(3e6, 3e6 + 1e4 * k, {}))"
     coarse, fine = (page.after_drawing(row.format(close)) for close in ("false", "true"))
     assert len(set(coarse)) == 1 < len(set(fine))

@@ -1,12 +1,16 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pyBigWig
 import pytest
 
 from hicseg.errors import InputError
 from hicseg.model.genome import Bins
-from hicseg.read.tracks.signal import read_signal
+from hicseg.read.phasing import read_phasing
 
 VALUES = np.random.default_rng(0).random(3000).astype(np.float32).astype(float)
+BINS = Bins("a", 15_000 * np.arange(1000), 15_000 * np.arange(1, 1001))
+MAP = SimpleNamespace(chroms=["a"], bins=lambda chrom: BINS)
 
 
 @pytest.fixture
@@ -19,8 +23,7 @@ def track(tmp_path):
 
 
 def test_a_bigwig_gives_the_mean_of_each_bin(track):
-    starts = 15_000 * np.arange(1000)
-    means = read_signal(track, ["a", "b"]).means(Bins("a", starts, starts + 15_000))
+    means = read_phasing(track, MAP)(BINS)
     np.testing.assert_allclose(means, VALUES.reshape(-1, 3).mean(axis=1))
 
 
@@ -30,4 +33,4 @@ def test_a_damaged_bigwig_is_refused(track, kept, filler):
     whole = track.read_bytes()
     track.write_bytes(whole[:kept] + filler * (len(whole) - kept))
     with pytest.raises(InputError, match="truncated or damaged"):
-        read_signal(track, ["a"])
+        read_phasing(track, MAP)
