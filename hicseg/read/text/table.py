@@ -47,6 +47,9 @@ def read_table(stream: Stream, *, find_heading: bool = True) -> Table:
     # A BED-like file with tabs may have spaces in its cells. A matrix may mix the two.
     if not find_heading and separator == " " and all(line.count("\t") > 1 for line in sniffed):
         separator = "\t"
+    # BED12 lists its exons between commas.
+    if not find_heading and all(line.count("\t") > 10 for line in sniffed):
+        separator = "\t"
     rows = ((number, _as_tabs(line, separator, name, number)) for number, line in lines)
     head = [(number, _as_tabs(line, separator, name, number)) for number, line in head]
     sample = [trim(row.split("\t", _SNIFFED_CELLS)[:_SNIFFED_CELLS]) for _, row in head]
