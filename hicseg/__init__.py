@@ -10,9 +10,12 @@ from hicseg._version import __version__
 
 if TYPE_CHECKING:
     from hicseg.analysis.compare import Comparison, compare_boundaries, compare_positions
+    from hicseg.analysis.pileup import Pileup
+    from hicseg.analysis.saddle import Saddle
     from hicseg.api.diff import Diff, diff
     from hicseg.api.genome import segment_genome, select_genome
     from hicseg.api.matrix import find_compartments, find_nested, find_tads, segment, select
+    from hicseg.api.plot import plot_pileup, plot_saddle, plot_tracks
     from hicseg.api.tables import GenomeSegmentation
     from hicseg.errors import HicsegError, InputError, OutputError, UsageError
     from hicseg.method.lars import LarsPath, lars_path
@@ -32,6 +35,8 @@ __all__ = [
     "LarsPath",
     "NestedDomains",
     "OutputError",
+    "Pileup",
+    "Saddle",
     "Scores",
     "Segmentation",
     "Simulation",
@@ -47,7 +52,10 @@ __all__ = [
     "lars_path",
     "plot_fit",
     "plot_map",
+    "plot_pileup",
+    "plot_saddle",
     "plot_thresholds",
+    "plot_tracks",
     "segment",
     "segment_genome",
     "select",
@@ -66,6 +74,7 @@ _HOMES = (
     "simulate",
     "analysis.compare",
     "plot",
+    "api.plot",
 )
 
 

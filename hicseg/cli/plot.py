@@ -1,24 +1,19 @@
 """hicseg plot"""
 
-import logging
 from pathlib import Path
 from typing import Annotated
 
-from hicseg.api.inputs import analyses_for, check_phase, input_files
+from hicseg.api.plot_request import PlotRequest
+from hicseg.api.plotting import open_plotter
 from hicseg.cli import options as opt
 from hicseg.cli.options import option
 from hicseg.cli.reading import Reading
-from hicseg.cli.terminal import say, set_verbosity
-from hicseg.cli.writing import Phase
-from hicseg.model.settings import DEFAULT_THRESH, check_thresh
-from hicseg.plot import PLOT_KINDS, check_plot_path, save_plot
-from hicseg.read import BED_KINDS, input_stem, open_source, parse_region, read_boundaries
-from hicseg.run.notices import structure_notices
-from hicseg.run.regions import select_regions
-from hicseg.run.saved import as_flags, load_saved
-from hicseg.write.atomic import Staging, check_targets
-
-logger = logging.getLogger(__name__)
+from hicseg.cli.terminal import progress_bar, say, set_verbosity
+from hicseg.cli.writing import Eigenvector, Phase, PhaseColumn
+from hicseg.model.settings import DEFAULT_THRESH
+from hicseg.plot import PLOT_KINDS
+from hicseg.plot.piles import describe_pileup, describe_saddle
+from hicseg.read import BED_KINDS, input_stem
 
 EXAMPLE = "hicseg plot data/example.cool example.scores.tsv -o example.png"
 
@@ -37,6 +32,32 @@ Overlay = Annotated[
 OverlayKind = Annotated[
     str, option("Picture", "--overlay-kind", metavar="NAME", help=f"{', '.join(BED_KINDS)}.")
 ]
+Tracks = Annotated[
+    list[Path] | None,
+    option(
+        "Picture",
+        "--track",
+        metavar="FILE",
+        help="A bigWig, bedGraph, BED, GTF or BEDPE to draw under the map; may be repeated.",
+    ),
+]
+At = Annotated[
+    Path | None, option("Picture", "--at", metavar="BED", help="Pile up these sites instead.")
+]
+AtKind = Annotated[
+    str, option("Picture", "--at-kind", metavar="NAME", help=f"{', '.join(BED_KINDS)}.")
+]
+WithTads = Annotated[
+    bool, option("Picture", "--tads", help="Outline the TADs, or pile them up at one size.")
+]
+Flank = Annotated[
+    str | None,
+    option("Picture", "--flank", metavar="SIZE", help="Of a pile-up: 500kb or 20bins."),
+]
+Depth = Annotated[
+    str | None,
+    option("Picture", "--depth", metavar="SIZE", help="The greatest distance over the tracks."),
+]
 Nested = Annotated[bool, option("Picture", "--nested", help="Outline nested domains.")]
 WithCompartments = Annotated[
     bool, option("Picture", "--compartments", help="Add a track of A and B.")
@@ -51,50 +72,45 @@ def command(
     thresh: opt.Thresh = DEFAULT_THRESH,
     kind: Kind = "map",
     region: Zoom = None,
+    track: Tracks = None,
+    at: At = None,
+    at_kind: AtKind = "auto",
+    tads: WithTads = False,
+    flank: Flank = None,
+    depth: Depth = None,
     overlay: Overlay = None,
     overlay_kind: OverlayKind = "auto",
     title: Title = "",
     nested: Nested = False,
     compartments: WithCompartments = False,
     phase: Phase = None,
+    phase_column: PhaseColumn = None,
+    eigenvector: Eigenvector = None,
     how: Reading,
     output: Output = None,
     quiet: opt.Quiet = False,
 ) -> None:
-    """Draw the map with its blocks and boundaries, from saved scores."""
+    """Draw the map, its tracks, a pile-up or a saddle, from saved scores."""
     set_verbosity(quiet)
-    check_thresh(thresh)
     output = output or Path(f"{input_stem(location)}.png")
-    check_plot_path(output, kind, overlaid=overlay is not None)
-    check_phase(phase, compartments)
-    overrides = how.options()
-    provenance, saved, reading = load_saved(score_files, overrides)
-    check_targets([output], input_files(location, reading.bins, overlay, phase, *score_files))
-    others = None if overlay is None else read_boundaries(overlay, overlay_kind)
-    if others is not None:
-        logger.warning("%s", others.description)
-    select = ["hicseg", "select", location, *map(str, score_files), *as_flags(overrides)]
-
-    with open_source(location, reading) as source:
-        zoom = None if region is None else parse_region(source, region)
-        if zoom is not None:
-            shown = [e for e in saved if zoom.chrom in (e.region.rows.chrom, e.region.cols.chrom)]
-            saved = shown or saved
-        analyses = analyses_for(source, nested, compartments, phase)
-        run = select_regions(source, saved, provenance.settings, thresh, analyses)
-        for notice in structure_notices(run.results):
-            logger.warning("%s", notice)
-        with Staging() as staging, staging.path(output) as path:
-            save_plot(
-                path,
-                source,
-                run.results,
-                kind=kind,
-                zoom=zoom,
-                overlay=None if others is None else others.positions,
-                overlay_label="" if overlay is None else overlay.name,
-                select_command=select,
-                title=title,
-            )
+    request = PlotRequest(
+        kind, thresh, region, title, output, track or (), at, at_kind, overlay, overlay_kind,
+        tads, nested, compartments, phase, flank, depth, phase_column, eigenvector,
+    )  # fmt: skip
+    measured = ""
+    with (
+        progress_bar(quiet, "Drawing") as progress,
+        open_plotter(location, score_files, request, how.options(), progress) as plotter,
+    ):
+        if kind == "pileup":
+            figure, pileup = plotter.pileup()
+            plotter.save(figure)
+            measured = f" ({describe_pileup(pileup, own=at is None)})"
+        elif kind == "saddle":
+            figure, saddle = plotter.saddle()
+            plotter.save(figure)
+            measured = f" ({describe_saddle(saddle)})"
+        else:
+            plotter.save_scenes()
     if not quiet:
-        say(f"hicseg: wrote {output}")
+        say(f"hicseg: wrote {output}{measured}")

@@ -41,7 +41,7 @@ def set_verbosity(quiet: bool, verbose: bool = False) -> None:
 
 
 @contextmanager
-def progress_bar(quiet: bool) -> Iterator[Callable[[float], None]]:
+def progress_bar(quiet: bool, label: str = "Subsamples") -> Iterator[Callable[[float], None]]:
     """A function that takes the share of the work done. Only a terminal gets a bar."""
     if quiet or not sys.stderr.isatty():
         yield lambda share: None
@@ -50,7 +50,7 @@ def progress_bar(quiet: bool) -> Iterator[Callable[[float], None]]:
     from rich.console import Console
 
     with progress.Progress(
-        "Subsamples",
+        label,
         progress.BarColumn(),
         progress.TaskProgressColumn(),
         progress.TimeRemainingColumn(),

@@ -49,13 +49,17 @@ def format_shortage(needed: float, available: int) -> tuple[str, str]:
     return texts
 
 
-def parse_window(text: str, bin_width: float) -> int:
-    """A window such as `2Mb` or `60bins`, in bins."""
+def parse_bins(text: str, bin_width: float, option: str) -> int:
+    """A length such as `2Mb` or `60bins`, in bins."""
     if match := re.fullmatch(r"(\d{1,9})\s*bins?", text.strip().lower()):
         return int(match[1])
-    size = parse_bp(text, "--window (or write 60bins)")
-    bins = round(size / bin_width)
-    if bins < SMALLEST_WINDOW:
+    return round(parse_bp(text, f"{option} (or write 60bins)") / bin_width)
+
+
+def parse_window(text: str, bin_width: float) -> int:
+    bins = parse_bins(text, bin_width, "--window")
+    if bins < SMALLEST_WINDOW and "bin" not in text.lower():
+        size = parse_bp(text, "--window")
         meant = f"--window {size}bins" if text.strip().isdigit() and size < 2000 else ""
         raise UsageError(
             f"--window {text} spans {bins} bins, and at least {SMALLEST_WINDOW} are needed. "

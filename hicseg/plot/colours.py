@@ -1,5 +1,6 @@
 """The colours of all pictures, and the scale that takes values to them."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +18,10 @@ PARENT = "#00897b"
 COMPARTMENT_A = "#d1495b"
 COMPARTMENT_B = "#30638e"
 MISSING = "#e9ebee"
+GENES = "#2b4162"
+LOOPS = "#882255"
+TRACK_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
+"""Okabe and Ito's, which colour-blind readers can tell apart."""
 
 LEVELS = 255
 """Level 0 is for missing values; the scale runs from level 1 to this one."""
@@ -25,6 +30,8 @@ _WARM = ("#ffffff", "#fff0b3", "#fdc463", "#f58634", "#dc3b24", "#a30f24", "#560
 _DIVERGING = ("#1b4f8f", "#4f97c6", "#bcdaea", "#fbfaf8", "#f9c6ab", "#d9644e", "#8f1127")
 _RANGE_FOR_LOG = 10
 _MOST_SAMPLES = 200_000
+_LEAST_DOUBLINGS = 0.4
+"""So that noise about 1 stays pale."""
 
 
 @dataclass(frozen=True)
@@ -70,6 +77,14 @@ def choose_scale(*images: FloatArray) -> ColourScale:
     elif min(-low, high) < reach / 10:
         return ColourScale(low, high)
     return ColourScale(-reach, reach, diverging=True)
+
+
+def ratio_scale(ratios: FloatArray) -> ColourScale:
+    """For observed over expected: white at 1, and as many doublings either way."""
+    logs = np.abs(np.log2(ratios[ratios > 0]))
+    reach = max(float(np.quantile(logs, 0.99)) if len(logs) else 0, _LEAST_DOUBLINGS)
+    reach = math.ceil(reach * 10) / 10
+    return ColourScale(2**-reach, 2**reach, log=True, diverging=True)
 
 
 def _quantiles(values: FloatArray, lower: float, upper: float) -> tuple[float, float]:

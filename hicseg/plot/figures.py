@@ -2,21 +2,25 @@
 
 import logging
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
-from matplotlib import style
+from matplotlib import rc_context, style
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
+from hicseg.method.workers import Progress
 from hicseg.model.phrases import list_some
 from hicseg.plot.scene import Scene
 from hicseg.plot.sheet import FONT, Drawing, Sheet
 from hicseg.plot.square import fitted_map, paired_maps, split_map
 from hicseg.plot.strip import strip_map
 from hicseg.plot.thresholds import threshold_views
+from hicseg.plot.tracks import track_view
 from hicseg.read.base.source import Source
+from hicseg.read.tracks.features import GenomeTrack
 
 logger = logging.getLogger(__name__)
 
@@ -24,53 +28,82 @@ DPI = 200
 _MOST_IN_A_GRID = 25
 _MOST_PIXELS = 20e6
 _STYLE = {
-    "font.family": FONT,
+    # An SVG names these, and its reader may lack the first.
+    "font.family": [FONT, "sans-serif"],
     "font.size": 8.5,
     "axes.linewidth": 0.6,
     "xtick.major.width": 0.6,
     "ytick.major.width": 0.6,
     "legend.frameon": False,
     "lines.solid_capstyle": "butt",
-    # Journals ask for TrueType rather than Type 3 fonts.
-    "pdf.fonttype": 42,
     # With no dates either, the same result gives the same file.
     "svg.hashsalt": "hicseg",
 }
+_EDITABLE_TEXT: Any = {"pdf.fonttype": 42, "ps.fonttype": 42, "svg.fonttype": "none"}
 
 
-def make_figure(source: Source | None, scenes: Sequence[Scene], kind: str, title: str) -> Figure:
-    """The scenes in a grid. Only the kind `map` reads from `source`."""
-    drawings = [_choose_drawing(source, scene, kind, title) for scene in scenes]
+class _Figure(Figure):
+    """Its text stays editable, whoever saves it."""
+
+    def savefig(self, *args: Any, **keywords: Any) -> None:
+        with rc_context(_EDITABLE_TEXT):
+            super().savefig(*args, **keywords)
+
+
+def make_figure(
+    source: Source | None,
+    scenes: Sequence[Scene],
+    kind: str,
+    title: str,
+    tracks: Sequence[GenomeTrack] = (),
+    depth: int | None = None,
+) -> Figure:
+    """The scenes in a grid. Only the kinds `map` and `tracks` read from `source`."""
+    if source is not None and kind == "tracks":
+        return arrange([track_view(source, scene, title, tracks, depth) for scene in scenes])
+    return arrange([_choose_drawing(source, scene, kind, title) for scene in scenes])
+
+
+def arrange(drawings: Sequence[Drawing]) -> Figure:
     drawings = drawings or [Drawing(5, 1.5, _draw_nothing)]
     across = math.ceil(math.sqrt(len(drawings)))
     lines = [drawings[first : first + across] for first in range(0, len(drawings), across)]
     pitch = max(drawing.width for drawing in drawings)
     heights = [max(drawing.height for drawing in line) for line in lines]
     size = across * pitch, sum(heights)
+    dpi = min(DPI * drawings[0].sharpness, math.sqrt(_MOST_PIXELS / math.prod(size)))
     with house_style():
-        figure = Figure(size, dpi=min(DPI, int(math.sqrt(_MOST_PIXELS / math.prod(size)))))
+        figure = _Figure(size, dpi=int(dpi))
         for number, line in enumerate(lines):
             for place, drawing in enumerate(line):
                 drawing.draw(Sheet(figure, place * pitch, sum(heights[:number])))
     return figure
 
 
-def save_figures(path: Path, source: Source, scenes: list[Scene], kind: str, title: str) -> None:
-    pages = ([[scene] for scene in scenes] or [[]]) if _is_pdf(path) else [_largest(scenes)]
-    with house_style():
-        save_pages(path, (make_figure(source, page, kind, title) for page in pages))
+def save_figures(
+    path: Path, scenes: list[Scene], make: Callable[[list[Scene]], Figure], progress: Progress
+) -> None:
+    """`make` draws a page. A PDF has one for each scene."""
+    pages = ([[scene] for scene in scenes] or [[]]) if _is_pdf(path) else [largest_scenes(scenes)]
+
+    def figures() -> Iterator[Figure]:
+        for number, page in enumerate(pages):
+            progress(number / len(pages))
+            yield make(page)
+
+    save_pages(path, figures())
 
 
-def save_pages(path: Path, figures: Iterator[Figure]) -> None:
+def save_pages(path: Path, figures: Iterable[Figure]) -> None:
     """Only a PDF takes more than one."""
-    if _is_pdf(path):
-        with PdfPages(path, metadata={"CreationDate": None}) as pages:
-            for figure in figures:
-                pages.savefig(figure)
-    else:
-        next(figures).savefig(
-            path, metadata={"Date": None} if path.suffix.lower() == ".svg" else None
-        )
+    with house_style():
+        if _is_pdf(path):
+            with PdfPages(path, metadata={"CreationDate": None}) as pages:
+                for figure in figures:
+                    pages.savefig(figure)
+        else:
+            (figure,) = figures
+            figure.savefig(path, metadata={"Date": None} if path.suffix.lower() == ".svg" else None)
 
 
 def _is_pdf(path: Path) -> bool:
@@ -89,7 +122,7 @@ def _choose_drawing(source: Source | None, scene: Scene, kind: str, title: str) 
     return (split_map if scene.symmetric else paired_maps)(source, scene, title)
 
 
-def _largest(scenes: list[Scene]) -> list[Scene]:
+def largest_scenes(scenes: list[Scene]) -> list[Scene]:
     by_size = sorted(scenes, key=lambda scene: -sum(scene.region.shape))
     left_out = by_size[_MOST_IN_A_GRID:]
     if left_out:
@@ -111,5 +144,5 @@ def _draw_nothing(sheet: Sheet) -> None:
 @contextmanager
 def house_style() -> Iterator[None]:
     """Independent of the user's matplotlibrc, which may ask for TeX or another layout."""
-    with style.context(["default", _STYLE]):
+    with style.context(["default", _STYLE, _EDITABLE_TEXT]):
         yield

@@ -1,18 +1,23 @@
 """Pictures and reports as files, in the format that the suffix names."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from importlib.util import find_spec
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from hicseg.errors import UsageError
+from hicseg.method.workers import Progress, ignore_progress
 from hicseg.model.arrays import IntArray
 from hicseg.model.genome import Bins
 from hicseg.model.results import RegionResult
-from hicseg.plot.report import render_report
-from hicseg.plot.scene import build_scenes
+from hicseg.plot.report.page import render_report
+from hicseg.plot.scene import Scene, build_scenes
 from hicseg.read.base.source import Source
 
-PLOT_KINDS = ("map", "thresholds", "fit")
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+PLOT_KINDS = ("map", "thresholds", "fit", "tracks", "pileup", "saddle")
 _PICTURES = (".png", ".pdf", ".svg")
 
 
@@ -35,8 +40,10 @@ def check_picture_path(path: Path) -> None:
 
 
 def check_overlay(kind: str, overlaid: bool) -> None:
-    if kind == "fit" and overlaid:
-        raise UsageError("The fit is drawn alone. Put the overlay on a map or on thresholds.")
+    if kind in ("fit", "pileup", "saddle") and overlaid:
+        raise UsageError(
+            f"The {kind} is drawn alone. Put the overlay on a map, on tracks or on thresholds."
+        )
 
 
 def check_plot_path(path: Path, kind: str = "map", overlaid: bool = False) -> None:
@@ -66,12 +73,14 @@ def save_plot(
     title: str = "",
     notices: Sequence[str] = (),
 ) -> None:
-    """Draw `results` over the map they came from.
+    """Draw `results` over the map they came from, as a map, a fit, thresholds or a report.
 
     `zoom` narrows the plot to those bins. `overlay` holds another caller's boundaries, in bp by
-    chromosome. An .html report shows `select_command`, followed by the chosen `--thresh`.
+    chromosome. An .html report shows `notices`, and `select_command` with the chosen `--thresh`.
     """
     check_plot_path(path, kind, overlaid=overlay is not None)
+    if kind in ("pileup", "saddle"):
+        raise UsageError(f"Draw the {kind} with hicseg.plot_{kind}.")
     scenes = build_scenes(
         results,
         has_coordinates=source.has_coordinates,
@@ -79,9 +88,30 @@ def save_plot(
         overlay=overlay,
         overlay_label=overlay_label,
     )
-    if path.suffix.lower() == ".html":
-        path.write_text(render_report(source, scenes, select_command, title), encoding="utf-8")
+
+    def make(page: list[Scene]) -> "Figure":
+        from hicseg.plot.figures import make_figure
+
+        return make_figure(source, page, kind, title)
+
+    save_scenes(path, source, scenes, make, select_command, title, notices, ignore_progress)
+
+
+def save_scenes(
+    path: Path,
+    source: Source,
+    scenes: list[Scene],
+    make: Callable[[list[Scene]], "Figure"],
+    select_command: Sequence[str],
+    title: str,
+    notices: Sequence[str],
+    progress: Progress,
+) -> None:
+    """A report, or the pages that `make` draws."""
+    if is_report(path):
+        page = render_report(source, scenes, select_command, title, notices, progress)
+        path.write_text(page, encoding="utf-8")
     else:
         from hicseg.plot.figures import save_figures
 
-        save_figures(path, source, scenes, kind, title)
+        save_figures(path, scenes, make, progress)

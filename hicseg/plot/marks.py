@@ -3,7 +3,8 @@
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import to_rgba_array
 from matplotlib.lines import Line2D
 
 from hicseg.model.arrays import FloatArray, IntArray
@@ -29,6 +30,19 @@ def outline(spans: IntArray) -> tuple[FloatArray, FloatArray]:
 
 def between(edges: IntArray) -> IntArray:
     return np.column_stack([edges[:-1], edges[1:]])
+
+
+def draw_tads(axes: Axes, scene: Scene, inches: float, *, flat: bool) -> None:
+    """Above the diagonal, which is `inches` long. The higher its score, the bolder a TAD."""
+    spans = scene.tad_spans
+    shown = scene.rows.overlaps(spans)
+    rows, cols = (ends.reshape(-1, 4)[:, :3] for ends in outline(spans[shown]))
+    points = np.dstack([(rows + cols) / 2, cols - rows] if flat else [cols, rows])
+    emphasis = scene.tad_emphasis[shown]
+    widths = line_width(int(shown.sum()) // 3, inches) * (0.35 + 0.85 * emphasis)
+    shades = to_rgba_array([INK] * len(widths), 0.2 + 0.8 * emphasis) if len(widths) else INK
+    lines = LineCollection(list(points), colors=shades, linewidths=widths, gid="tads")
+    axes.add_collection(lines, autolim=False)
 
 
 def draw_compartments(axes: Axes, scene: Scene, span: tuple[float, float]) -> None:
@@ -68,7 +82,7 @@ def draw_track(
 
     chosen = (span[0] <= side.boundaries) & (side.boundaries <= span[1])
     peaks = oriented(side.boundaries[chosen], side.track.scores[side.change_points[chosen]])
-    size = 2.8 if chosen.sum() < 200 else 1.4
+    size = 2.8 if chosen.sum() < 100 else 1.4
     axes.plot(*peaks, "o", color=INK, ms=size, mew=0, gid="boundaries")
     if side.track.details is not None and len(inside) <= _MOST_BINS_FOR_INTERVALS:
         ends = np.column_stack(
@@ -104,6 +118,8 @@ def key_entries(scene: Scene) -> list[tuple[Artist, str]]:
     ]
     if scene.rows.track.details is not None and len(scene.rows.bins) <= _MOST_BINS_FOR_INTERVALS:
         entries[0] = entries[0][0], "boundaries, with 90% intervals"
+    if scene.tads is not None:
+        entries.append((Line2D([], [], color=INK, lw=0.8), "TADs"))
     if len(scene.parents):
         entries.append((Line2D([], [], color=PARENT, lw=1), "parent domains"))
     if scene.rows.overlay is not None or scene.cols.overlay is not None:

@@ -7,10 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hicseg.errors import UsageError
-from hicseg.model.arrays import BoolArray, IntArray
+from hicseg.model.arrays import BoolArray, FloatArray, IntArray
 from hicseg.model.genome import Bins, Region
 from hicseg.model.results import RegionResult, Segmentation, Track
 from hicseg.model.structure import Compartments, NestedDomains
+from hicseg.model.tads import Tads
 
 logger = logging.getLogger(__name__)
 
@@ -37,13 +38,6 @@ class Side:
         return int(self.bins.starts[0]), int(self.bins.ends[-1])
 
     @property
-    def filled_span(self) -> tuple[int, int]:
-        """Of the whole region, without the masked bins at either end."""
-        filled = ~self.track.masked
-        first, last = filled.argmax(), -1 - filled[::-1].argmax()
-        return int(self.whole.starts[first]), int(self.whole.ends[last])
-
-    @property
     def masked(self) -> BoolArray:
         return self.track.masked[self.shown]
 
@@ -62,6 +56,10 @@ class Side:
         # The region's own end is in view: another caller's last domain may stop there.
         last = end if self.shown.stop == len(self.whole) else end - 1
         return (start <= positions) & (positions <= last)
+
+    def overlaps(self, spans: IntArray) -> BoolArray:
+        """Which rows of start and end reach into the view."""
+        return (spans[:, 1] > self.span[0]) & (spans[:, 0] < self.span[1])
 
     def spans(self, starts: IntArray, stops: IntArray) -> IntArray:
         """A row for each run of bins: where it starts and ends."""
@@ -100,6 +98,31 @@ class Scene:
     nested: NestedDomains | None = None
     compartments: Compartments | None = None
     """None if they were not asked for, or not found."""
+    tads: Tads | None = None
+    zoomed: bool = False
+    """Whether the user chose the part in view."""
+
+    @property
+    def view_name(self) -> str:
+        if (
+            not (self.zoomed and self.has_coordinates)
+            or self.rows.bins.label == self.rows.whole.label
+        ):
+            return self.name
+        start, end = self.rows.span
+        return f"{self.rows.whole.chrom}:{start:,}-{end:,}"
+
+    @property
+    def tad_spans(self) -> IntArray:
+        if self.tads is None:
+            return np.empty((0, 2), dtype=np.int64)
+        return self.rows.spans(self.tads.starts, self.tads.stops)
+
+    @property
+    def tad_emphasis(self) -> FloatArray:
+        """From 0 to 1, by rank, so that a few stand out however the scores are spread."""
+        scores = np.empty(0) if self.tads is None else self.tads.scores
+        return (np.searchsorted(np.sort(scores), scores, side="right") / max(len(scores), 1)) ** 2
 
     @property
     def parents(self) -> IntArray:
@@ -139,7 +162,7 @@ def build_scenes(
     overlay: Mapping[str, IntArray] | None = None,
     overlay_label: str = "",
 ) -> list[Scene]:
-    """One scene per result or, with `zoom`, that of the result holding most of it."""
+    """One scene per result, of the stretch with data; or `zoom`, of the result with most of it."""
     scenes = []
     for result in results:
         region, fit = result.region, result.segmentation
@@ -148,10 +171,9 @@ def build_scenes(
             cols = _whole_side(region.cols, fit.scores.col_track, fit.cols, overlay)
             label = overlay_label or "other boundaries"
             found = result.compartments
-            structure = result.nested, found if found and len(found.values) else None
+            structure = result.nested, found if found and len(found.values) else None, result.tads
             scenes.append(Scene(region.name, fit, rows, cols, has_coordinates, label, *structure))
-    if zoom is not None:
-        scenes = [_zoomed(scenes, zoom)]
+    scenes = list(map(_trimmed, scenes)) if zoom is None else [_zoomed(scenes, zoom)]
     sides = [side for scene in scenes for side in (scene.rows, scene.cols)]
     if overlay and sides and all(side.overlay is None for side in sides):
         logger.warning(
@@ -170,6 +192,25 @@ def _whole_side(
         others = np.unique(overlay[bins.chrom])
         others = others[(bins.starts[0] <= others) & (others <= bins.ends[-1])]
     return Side(bins, slice(0, len(bins)), track, change_points, others)
+
+
+def _trimmed(scene: Scene) -> Scene:
+    """Without the empty ends, which in a capture map are most of the chromosome."""
+
+    def with_data(side: Side) -> BoolArray:
+        # Stray reads off the target leave thin bins. Without a boundary, all may be thin.
+        filled = side.track.judged if len(side.change_points) else ~side.track.masked
+        filled[side.change_points] = True
+        return filled
+
+    def trimmed(side: Side, filled: BoolArray) -> Side:
+        kept = np.flatnonzero(filled)
+        return replace(side, shown=slice(int(kept[0]), int(kept[-1]) + 1)) if len(kept) else side
+
+    in_rows, in_cols = with_data(scene.rows), with_data(scene.cols)
+    if scene.on_diagonal:
+        in_rows = in_cols = in_rows | in_cols
+    return replace(scene, rows=trimmed(scene.rows, in_rows), cols=trimmed(scene.cols, in_cols))
 
 
 def _zoomed(scenes: list[Scene], zoom: Bins) -> Scene:
@@ -193,4 +234,4 @@ def _zoomed(scenes: list[Scene], zoom: Bins) -> Scene:
         wanted = zoom.label if len(zoom) else zoom.chrom
         example = f", such as {scenes[0].rows.whole.label}" if scenes else ""
         raise UsageError(f"{wanted} was not segmented. Zoom into a region that was{example}.")
-    return replace(best, rows=narrowed(best.rows), cols=narrowed(best.cols))
+    return replace(best, rows=narrowed(best.rows), cols=narrowed(best.cols), zoomed=True)

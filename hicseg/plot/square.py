@@ -8,6 +8,7 @@ from hicseg.plot.colours import INK, OVERLAY, PARENT, ColourScale, choose_scale
 from hicseg.plot.marks import (
     between,
     draw_compartments,
+    draw_tads,
     draw_track,
     key_entries,
     line_width,
@@ -46,7 +47,7 @@ def split_map(source: Source, scene: Scene, title: str) -> Drawing:
         if len(side.boundaries):
             rows, cols = outline(side.domains)
             axes.plot(rows, cols, color=INK, lw=width, gid="domains")
-            if side.overlay is None:
+            if side.overlay is None and scene.tads is None:
                 axes.plot(cols, rows, color=INK, lw=width)
         if side.overlay is not None:
             rows, cols = outline(between(side.overlay))
@@ -111,7 +112,9 @@ def fitted_map(scene: Scene, title: str) -> Drawing:
 
 
 def _draw_structure(sheet: Sheet, axes: Axes, scene: Scene, top: float, width: float) -> None:
-    """Parents above the diagonal of the map that begins at `top`, and compartments over it."""
+    """TADs and parents above the diagonal of the map at `top`, and compartments over it."""
+    if scene.tads is not None:
+        draw_tads(axes, scene, _SIDE, flat=False)
     if len(scene.parents):
         axes.plot(*outline(scene.parents)[::-1], color=PARENT, lw=width, gid="parents")
     if scene.compartments:

@@ -6,7 +6,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from hicseg.model.arrays import IntArray
 from hicseg.plot.colours import INK, OVERLAY, PARENT, choose_scale
-from hicseg.plot.marks import between, draw_track, key_entries, line_width, outline
+from hicseg.plot.marks import between, draw_tads, draw_track, key_entries, line_width, outline
 from hicseg.plot.raster import pixel_centres, sample_contacts, sample_fit, scene_raster
 from hicseg.plot.scene import Scene
 from hicseg.plot.sheet import HEAD, LEFT, Drawing, Sheet, genomic_axis, length_unit, tag
@@ -62,7 +62,9 @@ def strip_map(source: Source | None, scene: Scene, depth: int, title: str) -> Dr
             axes.imshow(scale.paint(image), extent=extent, aspect="auto", interpolation="none")
             axes.set(xlim=span, ylim=(lowest, reach))
             genomic_axis(axes.xaxis, scene, side, named=line == lines - 1)
-            _distance_axis(axes, scene, reach)
+            distance_axis(axes, scene, reach)
+            if scene.tads is not None:
+                draw_tads(axes, scene, lines * _WIDTH, flat=True)
             if source is not None:
                 _draw_outlines(axes, scene, span)
                 draw_track(sheet.axes("scores", LEFT, top, _WIDTH, _TRACK), scene, side, span)
@@ -91,13 +93,13 @@ def _draw_outlines(axes: Axes, scene: Scene, span: tuple[float, float]) -> None:
         peaks(scene.parents, 1, PARENT, 1.2 * width, "parents")
     if len(side.boundaries):
         peaks(side.domains, -1, INK, width, "domains")
-        if side.overlay is None:
+        if side.overlay is None and scene.tads is None:
             peaks(side.domains, 1, INK, width, "domains-on-contacts")
     if side.overlay is not None:
         peaks(between(side.overlay), 1, OVERLAY, 1.3 * width, "overlay")
 
 
-def _distance_axis(axes: Axes, scene: Scene, reach: float) -> None:
+def distance_axis(axes: Axes, scene: Scene, reach: float) -> None:
     unit, size = length_unit(scene, reach)
     axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=True))
     axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{abs(value) / size:g}"))

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from hicseg.analysis.requested import Analyses
 from hicseg.errors import InputError, UsageError
-from hicseg.method.workers import Progress, Workers
+from hicseg.method.workers import Progress, Workers, ignore_progress
 from hicseg.model.genome import Bins, Region
 from hicseg.model.results import RegionResult, RegionScores
 from hicseg.model.settings import Settings
@@ -77,6 +77,7 @@ def select_regions(
     thresh: float,
     analyses: Analyses = _NO_ANALYSES,
     nproc: int | None = None,
+    progress: Progress = ignore_progress,
 ) -> Run:
     """The same run from saved scores, once each region's values prove to be those scored."""
     rank = {chrom: index for index, chrom in enumerate(source.chroms)}
@@ -90,12 +91,16 @@ def select_regions(
                 "Give each region's scores once."
             )
 
+    tally = Tally([len(region.rows) + 1 for region in regions], progress)
+
     def select(number: int) -> _Outcome:
         entry = located[number]
         with reader.as_scored(entry.region, entry.fingerprint) as values:
             if values.fingerprint != entry.fingerprint:
                 raise _another_matrix(f"the values of {entry.region.name} differ")
-            return _outcome(entry, reader, values, thresh, analyses)
+            outcome = _outcome(entry, reader, values, thresh, analyses)
+        tally.report(number, 1)
+        return outcome
 
     with Workers(nproc or usable_cpus()) as workers:
         reader = RegionReader(source, settings, workers)

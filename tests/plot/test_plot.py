@@ -212,7 +212,7 @@ def test_a_grid_keeps_the_largest_regions(tmp_path, hic, caplog, monkeypatch):
     sizes = {"chrA": 50, "chrB": 10, "chrC": 90}
     results = [placed(segmented(hic[0][:n, :n], [5]), chrom) for chrom, n in sizes.items()]
     save_plot(tmp_path / "grid.svg", PlacedSource(hic[0]), results, kind="fit")
-    assert re.findall(r"<!-- (chr.) -->", (tmp_path / "grid.svg").read_text()) == ["chrA", "chrC"]
+    assert re.findall(r">(chr.)</text>", (tmp_path / "grid.svg").read_text()) == ["chrA", "chrC"]
     assert "leaves out 1 (chrB)" in caplog.text
 
 

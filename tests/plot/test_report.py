@@ -8,8 +8,9 @@ import numpy as np
 import pytest
 from test_plot import AWKWARD_NAME, PlacedSource, placed, segmented
 
-from hicseg import find_compartments, find_nested, segment
-from hicseg.plot import report, save_plot
+from hicseg import find_compartments, find_nested, segment, segment_genome
+from hicseg.plot import save_plot
+from hicseg.plot.report import maps
 from hicseg.simulate import simulate_hic
 
 COMMAND = ["hicseg", "select", "my map's.cool", AWKWARD_NAME]
@@ -112,11 +113,12 @@ def test_the_page_refers_to_nothing_outside_itself(report_path):
 
 
 def test_a_large_map_is_coarsened_to_the_budget(tmp_path, monkeypatch):
-    monkeypatch.setattr(report, "_CELLS_IN_A_PAGE", 20_000)
+    monkeypatch.setattr(maps, "_CELLS_IN_A_PAGE", 20_000)
     matrix = np.random.default_rng(0).random((600, 600))
     results = [placed(segmented(matrix, [300], window=window)) for window in (None, 200)]
     save_plot(tmp_path / "large.html", PlacedSource(matrix), results)
-    assert (tmp_path / "large.html").stat().st_size < 60_000
+    data = re.search(r'id="data".*', (tmp_path / "large.html").read_text("utf-8"))[0]
+    assert len(data) < 40_000
 
 
 @pytest.mark.parametrize(("index", "axis"), [(0, "both"), (1, "both"), (2, "row"), (2, "col")])
@@ -190,7 +192,7 @@ def test_no_region_gives_a_message(browser, tmp_path, genome):
 
 
 def test_the_page_shows_structure_and_finer_cells_when_zoomed(browser, tmp_path, monkeypatch):
-    monkeypatch.setattr(report, "_MOST_CELLS_A_SIDE", 100)
+    monkeypatch.setattr(maps, "_MOST_CELLS_A_SIDE", 100)
     matrix = simulate_hic(600, nested=True, compartments=True).matrix
     fit = segment(matrix, subsamples=10)
     structure = {"nested": find_nested(matrix, fit), "compartments": find_compartments(matrix, fit)}
@@ -206,3 +208,78 @@ def test_the_page_shows_structure_and_finer_cells_when_zoomed(browser, tmp_path,
     coarse, fine = (page.after_drawing(row.format(close)) for close in ("false", "true"))
     assert len(set(coarse)) == 1 < len(set(fine))
     assert browser.get_log("browser") == []
+
+
+@pytest.fixture(scope="module")
+def long_report(tmp_path_factory):
+    """Through the command's own path, with fewer cells than bins, as a long chromosome has."""
+    folder = tmp_path_factory.mktemp("long")
+    matrix = simulate_hic(600, depth=60, compartments=True).matrix
+    matrix[301] = matrix[:, 301] = 0
+    np.save(folder / "<i>.npy", matrix)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(maps, "_MOST_CELLS_A_SIDE", 100)
+        found = segment_genome(
+            folder / "<i>.npy",
+            chrom="<i>",
+            resolution=10_000,
+            subsamples=10,
+            plot=folder / "r.html",
+        )
+    return folder / "r.html", found, matrix
+
+
+@pytest.fixture(params=[(1400, 1000), (520, 800)], ids=["wide", "narrow"])
+def long_page(browser, long_report, request):
+    browser.set_window_size(*request.param)
+    page = Page(browser, long_report[0])
+    page.choose(0)
+    yield page
+    browser.set_window_size(1200, 1000)
+    assert browser.get_log("browser") == []
+
+
+def test_the_overview_tells_whether_the_run_worked(long_page, long_report):
+    _, found, matrix = long_report
+    cells = [cell.text for cell in long_page.browser.find_elements("css selector", "#regions td")]
+    counts = len(found.boundaries), len(found.domains)
+    assert cells[2:5] == [f"{count:,.0f}" for count in (np.triu(matrix).sum(), *counts)]
+    assert long_page.text("#regions button") == "<i>"
+    assert "Deep enough for bins of 10 kb" in long_page.text("#depth")
+    assert "Balanced the map" in long_page.text("#notices")
+    for name in ("sizes", "pileup", "saddle"):
+        assert long_page.find(f"#{name} svg").size["width"] > 240
+    assert float(re.search(r"[\d.]+", long_page.text("#pileup h2"))[0]) > 1.3
+    assert long_page.after_drawing("document.documentElement.scrollWidth <= innerWidth")
+
+
+def test_the_map_outlines_the_tads(long_page, long_report):
+    spans = long_page.after_drawing("picture.region.tads.map(([start, end]) => [start, end])")
+    assert spans == long_report[1].tads[["start", "end"]].to_numpy().tolist() != []
+    outlined = long_page.picture()
+    long_page.find("#show-tads").click()
+    assert long_page.picture() != outlined
+
+
+def test_the_map_has_no_seam_where_the_finer_cells_end(long_page):
+    """A seam is a sudden change in grain, or a masked bin whose stripe stops short."""
+    long_page.find("#zoom-in").click()
+    width, pixels, start, length = long_page.after_drawing(
+        "[picture.painted.width, Array.from(picture.painted.data.filter((_, i) => i % 4 == 2)),"
+        " picture.region.rows.from, picture.region.rows.length]"
+    )
+    centres = ((np.arange(length / 10_000) + 0.5) * 10_000 / length * width).astype(int)
+    blue = np.reshape(pixels, (-1, width))[np.ix_(centres, centres)]
+    masked = 301 - round(start / 10_000)
+    assert len(set(blue[masked])) == 1
+    grain = [np.median(np.abs(np.diff(blue.diagonal(apart)))) for apart in range(40, 200)]
+    assert max(grain) > 8
+    assert np.abs(np.diff(np.reshape(grain, (-1, 10)).mean(axis=1))).max() < max(grain) / 3
+
+
+def test_a_sparse_map_says_what_its_depth_supports(tmp_path, draw_map):
+    np.save(tmp_path / "thin.npy", draw_map(600, depth=1))
+    segment_genome(tmp_path / "thin.npy", resolution=5000, subsamples=10, plot=tmp_path / "r.html")
+    page = (tmp_path / "r.html").read_text("utf-8")
+    assert "Too sparse for bins of 5 kb. The depth supports bins of" in page
+    assert "There is no boundary to pile up" in page

@@ -1,18 +1,14 @@
-"""One self-contained HTML page in which the threshold can be moved."""
+"""Each region's contacts, scores and domains, packed for the page's scripts."""
 
 import base64
-import html
-import json
 import math
-import shlex
 import zlib
 from collections.abc import Sequence
-from importlib.resources import files
-from string import Template
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from hicseg.method.workers import Progress
 from hicseg.plot import colours
 from hicseg.plot.raster import scene_raster
 from hicseg.plot.scene import Scene, Side
@@ -25,40 +21,16 @@ _LEAST_CELLS_A_SIDE = 32
 _NEAR_DIAGONALS = 150
 
 
-def render_report(
-    source: Source, scenes: Sequence[Scene], select_command: Sequence[str], title: str
-) -> str:
-    total = sum(sum(scene.region.shape) for scene in scenes)
-    data = {
-        "thresh": float(scenes[0].segmentation.thresh) if scenes else 1.0,
-        "command": shlex.join(select_command),
-        "hasCoordinates": source.has_coordinates,
-        "overlayLabel": scenes[0].overlay_label if scenes else "",
-        "regions": [
-            _describe_region(source, scene, _CELLS_IN_A_PAGE * sum(scene.region.shape) / total)
-            for scene in scenes
-        ],
-    }
-    shades = (
-        "INK",
-        "MUTED",
-        "TRACK",
-        "THRESHOLD",
-        "OVERLAY",
-        "PARENT",
-        "COMPARTMENT_A",
-        "COMPARTMENT_B",
-    )
-    page = Template(_asset("report.html")).substitute(
-        title=html.escape(title or "hicseg"),
-        colours=" ".join(f"--{name.lower()}: {getattr(colours, name)};" for name in shades),
-        style=_asset("report.css"),
-        # Without "<", no name can close the script element or open a comment in it.
-        data=json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"),
-        script="\n".join(map(_asset, ("region.js", "draw.js", "controls.js"))),
-    )
-    # A file name that is not UTF-8 brings lone surrogates into the title.
-    return page.encode("utf-8", "replace").decode("utf-8")
+def describe_maps(
+    source: Source, scenes: Sequence[Scene], progress: Progress
+) -> list[dict[str, object]]:
+    total, done, maps = sum(sum(scene.region.shape) for scene in scenes), 0, []
+    for scene in scenes:
+        length = sum(scene.region.shape)
+        maps.append(_describe_region(source, scene, _CELLS_IN_A_PAGE * length / total))
+        done += length
+        progress(done / total)
+    return maps
 
 
 def _describe_region(source: Source, scene: Scene, budget: float) -> dict[str, object]:
@@ -79,7 +51,7 @@ def _describe_region(source: Source, scene: Scene, budget: float) -> dict[str, o
     if scene.symmetric and not raster.banded:
         levels = np.triu(levels)
     return {
-        "name": scene.name,
+        "name": scene.view_name,
         "note": scene.segmentation.scores.note,
         "depth": depth,
         "rows": _describe_side(scene.rows, raster.row_cells),
@@ -91,7 +63,9 @@ def _describe_region(source: Source, scene: Scene, budget: float) -> dict[str, o
             "levels": _pack(scale.levels(near.means), "u1"),
             "stride": near.means.shape[1],
             "binsPerCell": int(np.count_nonzero(near.row_cells == 0)),
+            "usable": _pack(np.bincount(near.row_cells, ~scene.rows.masked) > 0, "u1"),
         },
+        "tads": _pack(np.column_stack([scene.tad_spans, scene.tad_emphasis]), "<f8"),
         "parents": scene.parents.tolist(),
         "compartments": _describe_compartments(scene),
         "palette": _pack(scale.palette(), "u1"),
@@ -117,7 +91,6 @@ def _describe_side(side: Side, cell_of_bin: ArrayLike) -> dict[str, object]:
         "chrom": bins.chrom,
         # Differences, since equal bins then compress to nothing.
         "edgeSteps": _pack(np.diff(np.append(bins.starts, bins.ends[-1]), prepend=0), "<f8"),
-        "filledSpan": side.filled_span,
         "stretches": side.stretches.tolist(),
         "binsPerCell": int(np.count_nonzero(np.asarray(cell_of_bin) == 0)),
         "heights": _pack(np.rint(255 * np.nan_to_num(side.track.scores[side.shown])), "u1"),
@@ -132,7 +105,3 @@ def _describe_side(side: Side, cell_of_bin: ArrayLike) -> dict[str, object]:
 
 def _pack(values: ArrayLike, dtype: str) -> str:
     return base64.b64encode(zlib.compress(np.asarray(values).astype(dtype).tobytes())).decode()
-
-
-def _asset(name: str) -> str:
-    return files("hicseg.plot").joinpath(name).read_text(encoding="utf-8")

@@ -6,6 +6,9 @@ async function unpack(text, ArrayType) {
   return new ArrayType(await new Response(stream).arrayBuffer());
 }
 
+// The share of the finer cells' reach over which they give way to the coarse ones.
+const FADE = 0.7;
+
 const spansBetween = (edges) => edges.slice(1).map((end, i) => [edges[i], end]);
 
 // The rows or the columns of a region, and the stretch of them that is in view.
@@ -98,8 +101,11 @@ class Region {
     region.cols = region.symmetric ? region.rows : await Side.load(packed.cols);
     region.levels = await unpack(packed.levels, Uint8Array);
     region.palette = await unpack(packed.palette, Uint8Array);
+    const tads = await unpack(packed.tads, Float64Array);
+    region.tads = Array.from({ length: tads.length / 3 }, (_, i) => tads.subarray(3 * i, 3 * i + 3));
     if (packed.near) {
-      region.near = { ...packed.near, levels: await unpack(packed.near.levels, Uint8Array) };
+      const levels = await unpack(packed.near.levels, Uint8Array);
+      region.near = { ...packed.near, levels, usable: await unpack(packed.near.usable, Uint8Array) };
     }
     return region;
   }
@@ -108,15 +114,20 @@ class Region {
     return this.symmetric ? [this.rows] : [this.rows, this.cols];
   }
 
-  // The colour level between two positions, from the finer cells near the diagonal if `close`.
+  // The colour level between two positions. If `close`, the finer cells near the diagonal count
+  // too. They fade into the coarse ones and mask the whole map, since any edge would show as a seam.
   levelAt(row, col, close) {
-    if (close && this.near) {
-      const { levels, stride, binsPerCell } = this.near;
-      const [i, j] = [row, col].map((at) => Math.floor(this.rows.binAt(at) / binsPerCell));
-      const [first, apart] = [Math.min(i, j), Math.abs(i - j)];
-      if (first >= 0 && apart < stride) return levels[first * stride + apart];
-    }
-    return this.level(this.rows.cellAt(row), this.cols.cellAt(col));
+    const coarse = this.level(this.rows.cellAt(row), this.cols.cellAt(col));
+    if (!(close && this.near && coarse)) return coarse;
+    const { levels, usable, stride, binsPerCell } = this.near;
+    const i = Math.floor(this.rows.binAt(row) / binsPerCell);
+    const j = Math.floor(this.rows.binAt(col) / binsPerCell);
+    if (!usable[i] || !usable[j]) return 0;
+    const apart = Math.abs(i - j);
+    if (apart >= stride) return coarse;
+    const fine = levels[Math.min(i, j) * stride + apart];
+    const weight = Math.min(1, (1 - apart / stride) / FADE);
+    return fine && Math.round(weight * fine + (1 - weight) * coarse);
   }
 
   // The colour level of a cell; 0 where there is none.

@@ -13,7 +13,7 @@ function redraw() {
   drawPending = true;
   requestAnimationFrame(() => {
     drawPending = false;
-    picture.draw(thresh);
+    picture.draw(thresh, element("show-tads").checked);
   });
 }
 
@@ -45,6 +45,7 @@ function showKey(region) {
   element("high").textContent = rounded(high);
   const ramp = paintLevels(255, 1, region.palette, (x) => x + 1);
   element("colours").getContext("2d").putImageData(ramp, 0, 0);
+  element("tad-label").hidden = !region.tads.length;
   element("parent-label").hidden = !region.parents.length;
   element("overlay-label").textContent = report.overlayLabel;
   element("overlay-label").hidden = !region.sides.some((side) => side.overlay);
@@ -57,8 +58,7 @@ async function showRegion() {
   if (region.depth) {
     const { rows } = region;
     const length = WINDOWS_AT_FIRST_SIGHT * region.depth * rows.binWidth;
-    // Chromosomes often begin with a long stretch that holds nothing.
-    rows.show(rows.filledSpan[0], length);
+    rows.show(rows.start, length);
   }
   picture = new Picture(element("map"), region, report.hasCoordinates);
   showKey(region);
@@ -110,6 +110,9 @@ function listenToView() {
     changeView(0, 0, (side) => side.show(side.start, Infinity)),
   );
   canvas.addEventListener("wheel", (event) => {
+    // With nothing left to zoom out to, the wheel scrolls the page.
+    const whole = picture.region.sides.every((side) => side.length >= side.end - side.start);
+    if (whole && event.deltaY > 0) return;
     event.preventDefault();
     zoom(1.2 ** Math.sign(event.deltaY), ...shares(event));
   }, { passive: false });
@@ -156,6 +159,14 @@ async function start() {
   element("report").hidden = false;
   await showRegion();
   element("region").addEventListener("change", showRegion);
+  element("show-tads").addEventListener("change", redraw);
+  for (const button of document.querySelectorAll("#regions button")) {
+    button.addEventListener("click", () => {
+      element("region").selectedIndex = Number(button.value);
+      showRegion();
+      element("report").scrollIntoView();
+    });
+  }
   listenToThreshold();
   listenToView();
 }

@@ -79,14 +79,16 @@ class Picture {
     return [rows.positionAt(across) - half, rows.positionAt(across) + half];
   }
 
-  draw(thresh) {
+  draw(thresh, withTads) {
     const { pen, region } = this;
     pen.setTransform(this.ratio, 0, 0, this.ratio, 0, 0);
     pen.clearRect(0, 0, this.canvas.width / this.ratio, this.canvas.height / this.ratio);
     pen.font = "12px system-ui, sans-serif";
     const corner = [this.left, this.top].map((length) => Math.round(length * this.ratio));
     pen.putImageData(this.contacts(), ...corner);
-    this.clipped(this.left, this.top, this.width, this.height, () => this.drawBlocks(thresh));
+    this.clipped(this.left, this.top, this.width, this.height, () =>
+      this.drawBlocks(thresh, withTads && region.tads.length > 0),
+    );
     this.drawAxes();
     if (this.lane) this.drawCompartments();
     this.drawTrack(region.cols, thresh, false);
@@ -109,7 +111,7 @@ class Picture {
     return this.painted;
   }
 
-  drawBlocks(thresh) {
+  drawBlocks(thresh, withTads) {
     const { rows, cols, symmetric, depth } = this.region;
     const positions = (side) => side.boundaries(thresh).map((boundary) => boundary.position);
     const own = positions(rows);
@@ -128,8 +130,22 @@ class Picture {
     // Parents were found among the domains of one threshold.
     if (thresh === report.thresh) this.stroke(upper(this.region.parents), "parent", 1.3 * width);
     if (rows.overlay) this.stroke(upper(spansBetween(rows.overlay)), "overlay", 1.2 * width);
-    if (depth || !rows.overlay) this.stroke(upper(domains), "ink", width);
+    if (withTads) this.drawTads(upper, width);
+    else if (depth || !rows.overlay) this.stroke(upper(domains), "ink", width);
     if (!depth) this.stroke(lower(domains), "ink", width);
+  }
+
+  // The higher its score, the bolder a TAD.
+  drawTads(outline, width) {
+    const { rows, tads } = this.region;
+    const shade = colour("ink");
+    for (const [start, end, emphasis] of tads) {
+      const [left, right] = [rows.shareOf(start), rows.shareOf(end)];
+      if (right < 0 || left > 1 || (right - left) * this.width < 2) continue;
+      this.pen.globalAlpha = 0.15 + 0.85 * emphasis;
+      this.trace(outline([[start, end]]), shade, width * (0.5 + 0.7 * emphasis));
+    }
+    this.pen.globalAlpha = 1;
   }
 
   drawCompartments() {
@@ -223,12 +239,16 @@ class Picture {
   }
 
   stroke(paths, shade, width) {
+    this.trace(paths, colour(shade), width);
+  }
+
+  trace(paths, strokeStyle, width) {
     const { pen } = this;
     pen.beginPath();
     for (const path of paths) {
       path.forEach((point, i) => (i ? pen.lineTo(...point) : pen.moveTo(...point)));
     }
-    Object.assign(pen, { strokeStyle: colour(shade), lineWidth: width, lineJoin: "round" });
+    Object.assign(pen, { strokeStyle, lineWidth: width, lineJoin: "round" });
     pen.stroke();
   }
 
