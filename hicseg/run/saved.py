@@ -35,6 +35,7 @@ def load_saved(
     first = loaded[0][0]
     reading = dict(first.reading)
     for path, (provenance, _) in zip(paths, loaded, strict=True):
+        _check_reading(path, provenance.reading)
         theirs = asdict(provenance.settings)
         for name, value in asdict(first.settings).items():
             if theirs[name] != value:
@@ -52,6 +53,14 @@ def load_saved(
         options = replace(options, balanced_column=False)
     entries = [entry for _, scored in loaded for entry in scored]
     return replace(first, reading=recorded(options)), entries, options
+
+
+def _check_reading(path: Path, reading: dict[str, Any]) -> None:
+    for name, value in reading.items():
+        if not isinstance(value, int if name in ("resolution", "bin_base") else str):
+            raise InputError(
+                f"{path} was edited: its {name} cannot be {value!r}. Run `hicseg segment` again."
+            )
 
 
 def _shown(value: object) -> str:

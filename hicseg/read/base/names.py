@@ -44,5 +44,5 @@ def no_such_chrom(name: str, chroms: Sequence[str]) -> str:
 
 def bare_name(name: str) -> str:
     """The same for `1` and `chr1`, and for `MT` and `chrM`."""
-    bare = name.lower().removeprefix("chr")
+    bare = chrom_name(name).lower().removeprefix("chr")
     return "m" if bare == "mt" else bare

@@ -145,8 +145,9 @@ def copy_spans(
                 out_rows[at + k] = <int32_t>(first_row + row)
             for k in range(count):
                 out_cols[at + k] = cols[low + k] - first_col
+            # Adding 0 quiets a signalling NaN, at which NumPy would warn.
             for k in range(count):
-                out_values[at + k] = <Real>values[low + k]
+                out_values[at + k] = <Real>values[low + k] + <Real>0
             at += count
     if misfit or at != room:
         raise ValueError("its columns of pixels differ in length")

@@ -14,8 +14,9 @@ from hicseg.model.phrases import list_some
 from hicseg.read.base.source import Source
 from hicseg.read.base.stream import open_stream
 from hicseg.read.phasing.binning import Binner
-from hicseg.read.phasing.formats import BIGBED, BIGWIG, read_big, read_fasta, read_wig
+from hicseg.read.phasing.formats import read_big, read_fasta, read_wig
 from hicseg.read.phasing.table import read_columns
+from hicseg.read.tracks.bigwig import BIGBED, BIGWIG
 
 _WIG = re.compile(rb"^(fixed|variable)Step\s", re.MULTILINE)
 _FASTA = re.compile(rb"(\s*#.*\n)*\s*>")

@@ -7,6 +7,7 @@ import numpy as np
 from hicseg.model.arrays import FloatArray, IntArray
 from hicseg.model.genome import Bins
 from hicseg.read.base.names import bare_name
+from hicseg.read.text.numbers import is_measured
 
 _WELL_COVERED = 0.5
 
@@ -25,7 +26,7 @@ class _Sums:
         rows = np.repeat(np.arange(len(starts)), spans)
         at = np.arange(len(rows)) + (firsts - np.cumsum(spans) + spans)[rows]
         shared = np.minimum(ends[rows], bins.ends[at]) - np.maximum(starts[rows], bins.starts[at])
-        known = np.isfinite(values[rows])
+        known = is_measured(values[rows])
         self.areas += np.bincount(at, shared * np.where(known, values[rows], 0), len(bins))
         self.covered += np.bincount(at, shared * known, len(bins))
         self.missing += np.bincount(at, shared * ~known, len(bins))

@@ -9,15 +9,13 @@ import numpy as np
 
 from hicseg.errors import InputError
 from hicseg.model.arrays import FloatArray
-from hicseg.read.base.faults import damaged, import_extra, reporting_damage
-from hicseg.read.base.scratch import as_file
+from hicseg.read.base.faults import damaged, reporting_damage
 from hicseg.read.base.stream import Stream
 from hicseg.read.phasing.binning import Binner
 from hicseg.read.text.lines import read_lines
-from hicseg.read.text.numbers import NumberParser
+from hicseg.read.text.numbers import NumberParser, is_position
+from hicseg.read.tracks.bigwig import BIGWIG, open_bigwig
 
-BIGWIG = (b"\x26\xfc\x8f\x88", b"\x88\x8f\xfc\x26")
-BIGBED = (b"\xeb\xf2\x89\x87", b"\x87\x89\xf2\xeb")
 ROWS_AT_ONCE = 100_000
 _LOWER_CASE = 0x20
 
@@ -45,10 +43,8 @@ def _gc_share(sequence: str) -> float:
 
 
 def read_big(stream: Stream, binner: Binner, resources: ExitStack) -> str:
-    library = import_extra("pybigtools", "bigwig", "a bigWig or bigBed")
-    has_values = stream.head.startswith(BIGWIG)
-    content = resources.enter_context(as_file(stream, resources).open("rb"))
-    with reporting_damage(stream.name), library.open(content) as file:
+    file, has_values = open_bigwig(stream, resources), stream.head.startswith(BIGWIG)
+    with reporting_damage(stream.name):
         for name in filter(binner.bins, file.chroms()):
             records = file.records(name)
             while batch := [row[: 2 + has_values] for row in islice(records, ROWS_AT_ONCE)]:
@@ -84,6 +80,8 @@ def _wig_rows(stream: Stream) -> Iterator[tuple[str, int, str, int, str]]:
                 chrom, span = fields["chrom"], int(fields.get("span", 1))
                 if columns == 1:
                     start, step = int(fields["start"]), int(fields.get("step", 1))
+                if not all(is_position(str(number)) for number in (start, step, span)):
+                    raise ValueError("out of range")
             except (KeyError, ValueError) as error:
                 raise InputError(
                     f"{stream.name}, line {line}: a wig needs chrom=NAME here, and fixedStep also "

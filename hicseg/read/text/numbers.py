@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from hicseg.errors import InputError
-from hicseg.model.arrays import FloatArray, IntArray
+from hicseg.model.arrays import BoolArray, FloatArray, IntArray
 from hicseg.read.base.bintable import MAX_COORDINATE
 
 _MISSING = frozenset({"", "na", "n/a", "#n/a", "<na>", "nan", "-nan", "null", "none"})
@@ -15,6 +15,7 @@ _NUMBER = re.compile(r"[-+−]?((\d+(?:[.,]\d{3})*[.,]?\d*|[.,]\d+)(e[-+]?\d+)?|
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
 _GROUPED_FRACTION = re.compile(r"(?<![\d.,])\d{1,3}([.,])\d{3}(\1\d{3})*(?!\1)[.,]\d")
 _ZERO = re.compile(r"\t0([.,]0+)?([eE]\+0+)?\t")
+_LARGEST_MEASURE = 3e38
 _LONG_ROW = 1024
 _LONGEST_NUMBER = 400
 _FEWEST_GROUPED, _MOST_GROUPED = 5, 1000
@@ -26,6 +27,16 @@ def is_text(cell: str) -> bool:
     if len(cell) > _LONGEST_NUMBER:
         return True
     return not (_NUMBER.fullmatch(cell) and not cell.endswith(",")) and cell.lower() not in _MISSING
+
+
+def is_position(cell: str) -> bool:
+    """In plain digits, and small enough to compute with."""
+    return cell.isdecimal() and len(cell) < len(str(MAX_COORDINATE))
+
+
+def is_measured(values: FloatArray) -> BoolArray:
+    """Of a track. Some programs mark a gap with the largest float, whose sums would overflow."""
+    return np.abs(values) < _LARGEST_MEASURE
 
 
 def as_coordinates(cells: Sequence[str]) -> FloatArray:

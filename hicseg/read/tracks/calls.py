@@ -11,6 +11,7 @@ from hicseg.read.base.faults import damaged, reporting_damage
 from hicseg.read.base.names import chrom_name, is_totals_label
 from hicseg.read.base.stream import open_stream
 from hicseg.read.text.lines import encoding_of, without_invisible
+from hicseg.read.text.numbers import is_position
 from hicseg.read.text.table import is_units
 from hicseg.read.tracks.columns import MOST_TITLES, count_titles, find_column, named_columns
 
@@ -107,9 +108,9 @@ def _lacks_name_for_row_numbers(header: list[str], rows: list[list[str]]) -> boo
 
 def _refuse_bin_numbers(path: Path, rows: list[list[str]]) -> None:
     """OnTAD's rows are first bin, last bin, level, mean and score."""
-    if not all(len(row) in (2, 5) and row[0].isdecimal() and row[1].isdecimal() for row in rows):
+    if not all(len(row) in (2, 5) and is_position(row[0]) and is_position(row[1]) for row in rows):
         return
-    if all(len(row) == 2 or (row[2].isdecimal() and int(row[2]) < int(row[1])) for row in rows):
+    if all(len(row) == 2 or (is_position(row[2]) and int(row[2]) < int(row[1])) for row in rows):
         raise InputError(
             f"{path} holds bin numbers, not a chromosome and positions. Write it as BED, as "
             "OnTAD does with -bedout."

@@ -15,10 +15,10 @@ import numpy as np
 from hicseg.errors import InputError
 from hicseg.model.arrays import FloatArray, IntArray
 from hicseg.model.genome import Bins
-from hicseg.read.base.faults import import_extra, reporting_damage
-from hicseg.read.base.scratch import as_file
+from hicseg.read.base.faults import reporting_damage
 from hicseg.read.base.stream import Stream, open_stream
-from hicseg.read.text.numbers import NumberParser, as_coordinates, is_text
+from hicseg.read.text.numbers import NumberParser, as_coordinates, is_position, is_text
+from hicseg.read.tracks.bigwig import BIGBED, BIGWIG, open_bigwig
 from hicseg.read.tracks.chroms import MapChroms
 from hicseg.read.tracks.features import (
     Gene,
@@ -34,8 +34,6 @@ from hicseg.read.tracks.signal import Signal
 
 logger = logging.getLogger(__name__)
 
-_BIGWIG = (b"\x26\xfc\x8f\x88", b"\x88\x8f\xfc\x26")
-_BIGBED = (b"\xeb\xf2\x89\x87", b"\x87\x89\xf2\xeb")
 _BIGWIG_PIECE = 2_000_000
 _SAMPLE_ROWS = 1000
 _ROWS_AT_ONCE = 100_000
@@ -49,7 +47,7 @@ def read_track(path: Path, chroms: Sequence[str], resources: ExitStack) -> Genom
     stream = open_stream(str(path), resources, may_be_empty=True)
     name, own = _stem(path), MapChroms(chroms)
     track: GenomeTrack
-    if stream.head.startswith(_BIGWIG + _BIGBED):
+    if stream.head.startswith(BIGWIG + BIGBED):
         track = _read_indexed(name, stream, own, resources)
     elif is_gff(stream):
         genes = read_gff(stream, own)
@@ -68,12 +66,10 @@ def _stem(path: Path) -> str:
 
 
 def _read_indexed(name: str, stream: Stream, own: MapChroms, resources: ExitStack) -> GenomeTrack:
-    library = import_extra("pybigtools", "bigwig", "a bigWig or bigBed")
-    content = resources.enter_context(as_file(stream, resources).open("rb"))
+    file = open_bigwig(stream, resources)
     with reporting_damage(stream.name):
-        file = resources.enter_context(library.open(content))
         wanted = {to: chrom for chrom in file.chroms() if (to := own(chrom))}
-        if stream.head.startswith(_BIGWIG):
+        if stream.head.startswith(BIGWIG):
             read = partial(_bigwig_means, file, stream.name)
             return SignalTrack(name, {to: partial(read, chrom) for to, chrom in wanted.items()})
         records = ([c, *map(str, record)] for c in wanted.values() for record in file.records(c))
@@ -201,7 +197,7 @@ def _exons(row: Row, start: int) -> tuple[tuple[int, int], ...]:
     sizes, offsets = (row.cell(column).rstrip(",").split(",") for column in (10, 11))
     if len(sizes) != len(offsets) or row.cell(9) != str(len(sizes)):
         return ()
-    if not all(cell.isdecimal() for cell in sizes + offsets):
+    if not all(map(is_position, sizes + offsets)):
         return ()
     pairs = zip(map(int, offsets), map(int, sizes), strict=True)
     return tuple((start + offset, start + offset + size) for offset, size in pairs)

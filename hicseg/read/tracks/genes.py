@@ -8,6 +8,7 @@ from urllib.parse import unquote
 from hicseg.errors import InputError
 from hicseg.read.base.stream import Stream
 from hicseg.read.text.lines import read_lines
+from hicseg.read.text.numbers import is_position
 from hicseg.read.tracks.features import Gene
 
 STRANDS = {"+": 1, "-": -1, "−": -1}
@@ -33,7 +34,7 @@ def read_gff(stream: Stream, own_name: Callable[[str], str | None]) -> dict[str,
         if text.startswith(">"):
             break
         cells = text.split("\t")
-        if len(cells) < 9 or not (cells[3].isdecimal() and cells[4].isdecimal()):
+        if len(cells) < 9 or not (is_position(cells[3]) and is_position(cells[4])):
             raise InputError(
                 f"{stream.name}, line {line}: a GTF or GFF3 has nine columns between tabs, with "
                 "positions in the fourth and fifth. Check the file."

@@ -6,6 +6,7 @@ import numpy as np
 
 from hicseg.model.arrays import FloatArray
 from hicseg.model.genome import Bins
+from hicseg.read.text.numbers import is_measured
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +27,7 @@ class Signal:
             areas = np.r_[0, np.cumsum(levels * np.diff(places))]
             return np.interp(bins.ends, places, areas) - np.interp(bins.starts, places, areas)
 
-        known = np.isfinite(values)
+        known = is_measured(values)
         lengths = bins.ends - bins.starts - integral((~known).astype(np.float64))
         totals = integral(np.where(known, values, 0))
         return np.asarray(totals / np.where(lengths > 0.5, lengths, np.nan))

@@ -77,7 +77,8 @@ cdef inline float value_of(Cursor* cursor, int size) noexcept nogil:
     if size == 2:
         return integer(cursor, 2)
     take(cursor, &value, 4)
-    return value
+    # Adding 0 quiets a signalling NaN, at which NumPy would warn.
+    return value + <float>0
 
 
 cdef inline void offer(
