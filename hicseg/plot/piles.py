@@ -29,6 +29,7 @@ MOST_FLANK_BINS = 250
 
 _FLANK_BP = 500_000
 _FLANK_BINS = (10, 50)
+_FLANK_WITHOUT_COORDINATES = 20
 _PROFILE_STEPS = 100
 _STEPS_IN_A_BIN = 8
 
@@ -57,8 +58,7 @@ def measure_pileup(
         pileup = pile_up_domains(parts)
         places = [s.rows.spans(*spans.T) for s, spans in zip(scenes, places, strict=True)]
     else:
-        width = usual_width(scenes)
-        pileup = pile_up_sites(parts, flank or int(np.clip(_FLANK_BP // width, *_FLANK_BINS)))
+        pileup = pile_up_sites(parts, flank or _usual_flank(scenes))
     if not pileup.count:
         raise InputError(
             f"The map has no data around the {'domains' if rescaled else 'sites'} in "
@@ -123,6 +123,12 @@ def bin_width(scenes: Sequence[Scene]) -> int | None:
     bins = scene.rows.whole
     even = ((bins.ends - bins.starts)[:-1] == bins.width).all()
     return bins.width if even and scene.has_coordinates else None
+
+
+def _usual_flank(scenes: Sequence[Scene]) -> int:
+    if not scenes[0].has_coordinates:
+        return _FLANK_WITHOUT_COORDINATES
+    return int(np.clip(_FLANK_BP // usual_width(scenes), *_FLANK_BINS))
 
 
 def _longest(scenes: Sequence[Scene]) -> Scene:

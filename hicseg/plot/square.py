@@ -35,7 +35,7 @@ def split_map(source: Source, scene: Scene, title: str) -> Drawing:
     def draw(sheet: Sheet) -> None:
         contacts, fitted = _sample_both(source, scene, *_pixel_grid(sheet, scene, _SIDE, _SIDE))
         below_diagonal = np.tri(len(fitted), k=-1, dtype=np.bool_)
-        scale = choose_scale(contacts, fitted)
+        scale = _shared_scale(contacts, fitted)
         axes = sheet.axes("map", LEFT, top, _SIDE, _SIDE)
         _show(axes, scene, scale, np.where(below_diagonal, fitted, contacts))
         tag(axes, "contacts", 1, 1)
@@ -69,7 +69,7 @@ def paired_maps(source: Source, scene: Scene, title: str) -> Drawing:
 
     def draw(sheet: Sheet) -> None:
         contacts, fitted = _sample_both(source, scene, *_pixel_grid(sheet, scene, width, height))
-        scale = choose_scale(contacts, fitted)
+        scale = _shared_scale(contacts, fitted)
         axes = sheet.axes("map", LEFT, top, width, height)
         _show(axes, scene, scale, contacts)
         tag(axes, "contacts", 1, 1)
@@ -142,6 +142,12 @@ def _sample_both(
 ) -> tuple[FloatArray, FloatArray]:
     raster = scene_raster(source, scene, cells)
     return sample_contacts(scene, raster, y, x), sample_fit(scene, y, x, cells)
+
+
+def _shared_scale(contacts: FloatArray, fitted: FloatArray) -> ColourScale:
+    """Nearly empty blocks, as beside a captured stretch, would take most of a logarithmic range."""
+    faintest = contacts[contacts > 0].min(initial=np.inf) / 10
+    return choose_scale(contacts, fitted[(fitted <= 0) | (fitted >= faintest)])
 
 
 def _show(axes: Axes, scene: Scene, scale: ColourScale, values: FloatArray) -> None:
