@@ -23,6 +23,7 @@ nav:
       - structure.md
       - diff.md
       - compare.md
+      - plot.md
       - cli.md
       - python.md
       - workflows.md

@@ -1,0 +1,89 @@
+"""Redraw the manual's pictures of public maps, by running the commands that it prints.
+
+    python docs/make_pictures.py PUBLIC_DATA [PAGE ...]
+
+It needs the extra `test`, and chromium and chromedriver for the picture of the report.
+"""
+
+import argparse
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from PIL import Image
+
+DOCS = Path(__file__).resolve().parent
+CHR20 = {
+    "GM12878.cool": "maps/GM12878_hg19_chr20_25kb.cool",
+    "CTCF.bed": "evidence/GM12878_hg19_CTCF_peaks.bed",
+    "genes.bed.gz": "compartments/hg19_genes.bed.gz",
+    "cohesin.bedpe": "loops/GM12878_hg19_SMC1_HiChIP.bedpe",
+}
+CORTEX = {
+    "nij.chr19.txt.gz": "formats/cortex_chr19_40kb.dense.txt.gz",
+    "cortex_mm9_dixon_domains.bed": "evidence/cortex_mm9_dixon_domains.bed",
+}
+PAGES = {"guide/figures.md": CHR20, "tutorial.md": CORTEX}
+"""For each page, the files that its commands name, and their places in the public data."""
+
+LARGEST_WIDTH = 1400
+SHRINKING = 0.6
+
+
+def redraw(page: str, public_data: Path, folder: Path) -> None:
+    text = (DOCS / page).read_text(encoding="utf-8")
+    for name, place in PAGES[page].items():
+        (folder / name).symlink_to((public_data / place).resolve(strict=True))
+    blocks = re.findall(r"(?ms)^```(?:sh|shell)\n(.*?)^```", text)
+    script = 'hicseg() { "$PYTHON" -m hicseg "$@"; }\n' + "".join(blocks)
+    environment = {**os.environ, "PYTHON": sys.executable}
+    subprocess.run(["bash", "-euc", script], cwd=folder, env=environment, check=True)
+    for name in re.findall(r"pictures/([\w-]+\.png)\)", text):
+        drawn = folder / name
+        if drawn.with_suffix(".html").exists():
+            photograph(drawn.with_suffix(".html"), drawn)
+        shrink(drawn, DOCS / "pictures" / name)
+
+
+def photograph(report: Path, picture: Path) -> None:
+    from selenium import webdriver
+
+    options = webdriver.ChromeOptions()
+    options.binary_location = shutil.which("chromium") or sys.exit("Install chromium.")
+    for flag in (
+        "--headless=new", "--no-sandbox", "--disable-dev-shm-usage", "--window-size=1100,1000",
+        "--force-device-scale-factor=2", "--disable-background-networking",
+        "--host-resolver-rules=MAP * ~NOTFOUND",
+    ):  # fmt: skip
+        options.add_argument(flag)
+    driver = shutil.which("chromedriver") or sys.exit("Install chromedriver.")
+    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as browser:
+        browser.get(report.as_uri())
+        browser.find_element("id", "overview").screenshot(str(picture))
+
+
+def shrink(drawn: Path, target: Path) -> None:
+    with Image.open(drawn) as whole:
+        picture = whole.convert("RGB")
+    picture.thumbnail((min(LARGEST_WIDTH, round(SHRINKING * picture.width)), picture.height))
+    # Median cut would spend the palette on the map, and tint the thin marks beside it.
+    picture.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=1).save(target, optimize=True)
+    print(f"{target.relative_to(DOCS.parent)}: {target.stat().st_size // 1000} kB")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("public_data", type=Path, help="the folder that holds maps/")
+    parser.add_argument("pages", nargs="*", help=f"of {', '.join(PAGES)}; default all")
+    arguments = parser.parse_args()
+    for page in arguments.pages or PAGES:
+        with tempfile.TemporaryDirectory() as folder:
+            redraw(page, arguments.public_data, Path(folder))
+
+
+if __name__ == "__main__":
+    main()
