@@ -25,7 +25,7 @@ _MOST_SHORT_CHROMS = 10_000
 
 @dataclass(frozen=True)
 class _Request:
-    """A stretch as the user asked for it, before it is snapped to bins."""
+    """A stretch as the user asked for it, before it is widened to whole bins."""
 
     origin: str
     chrom: str
@@ -36,7 +36,7 @@ class _Request:
 
 def parse_region(source: Source, text: str) -> Bins:
     """The bins that overlap `chr2`, `chr2:8M-48M` or `chr2:8M-`."""
-    return _snap(_parse(text, source.chroms, "--region"), source.bins)
+    return _overlapping_bins(_parse(text, source.chroms, "--region"), source.bins)
 
 
 def choose_regions(
@@ -131,7 +131,7 @@ def _read_view(view: Any, chroms: Sequence[str]) -> list[_Request]:
     ]
 
 
-def _snap(request: _Request, bins_of: Callable[[str], Bins]) -> Bins:
+def _overlapping_bins(request: _Request, bins_of: Callable[[str], Bins]) -> Bins:
     bins = bins_of(request.chrom)
     if request.end is not None and request.end <= request.start:
         raise UsageError(f"{request.origin}: the end must come after the start.")
@@ -143,7 +143,7 @@ def _snap(request: _Request, bins_of: Callable[[str], Bins]) -> Bins:
 
 
 def _region(source: Source, request: _Request, following: _Request | None = None) -> Region:
-    rows = _snap(request, source.bins)
+    rows = _overlapping_bins(request, source.bins)
     if following is not None:
         if request.end is None or following.start < request.end:
             raise UsageError(
@@ -171,7 +171,7 @@ def _rectangle(source: Source, requests: list[_Request], region2: str) -> Region
             "--region2 chooses the columns. Choose the rows with exactly one --region."
         )
     down = _region(source, requests[0])
-    cols = _snap(_parse(region2, source.col_chroms, "--region2"), source.col_bins)
+    cols = _overlapping_bins(_parse(region2, source.col_chroms, "--region2"), source.col_bins)
     if down.on_diagonal and cols.label == down.rows.label:
         return down
     return Region(f"{down.name}|{_name(cols, source.col_bins(cols.chrom))}", down.rows, cols)

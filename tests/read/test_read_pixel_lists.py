@@ -92,7 +92,7 @@ def test_ambiguous_lists_name_the_choices(write_text, load, pixels, positions, c
     ],
 )
 def test_bad_line(write_text, load, positions, monkeypatch, line, message):
-    monkeypatch.setattr("hicseg.read.text.records._BLOCK_LINES", 200)
+    monkeypatch.setattr("hicseg.read.text.batches._BATCH_LINES", 200)
     monkeypatch.setattr("hicseg.read.text.spool.CHUNK_CELLS", 100)
     with pytest.raises(InputError, match=message):
         load(write_text([*positions, line]))

@@ -11,9 +11,9 @@ from hicseg.model.arrays import IntArray
 from hicseg.read.base.bintable import BinTable
 from hicseg.read.base.options import ReadOptions
 from hicseg.read.base.stored import StoredSource
+from hicseg.read.text.batches import announce_list_storage
+from hicseg.read.text.intervals import IntervalPixels
 from hicseg.read.text.labels import interval_table
-from hicseg.read.text.named import NamedPixels
-from hicseg.read.text.records import settle_storage
 from hicseg.read.text.spool import CellSpool
 from hicseg.read.text.table import Table
 from hicseg.read.tracks.bed import read_bin_file
@@ -27,11 +27,11 @@ def read_bg2(
     """`columns` says which of the `width` columns hold the two intervals and the value."""
     name = table.name
     spool = CellSpool(resources)
-    pixels = NamedPixels(table, columns, width, spool)
+    pixels = IntervalPixels(table, columns, width, spool)
     seen = interval_table(pixels.chroms, pixels.starts, pixels.ends, name)
     bins = read_bin_file(options.bins)[0] if options.bins else _with_empty_bins(seen, name)
     pixels.place(_find_in(bins, seen, name))
-    return StoredSource(name, "bg2", spool, settle_storage(spool, bins, name), bins)
+    return StoredSource(name, "bg2", spool, announce_list_storage(spool, bins, name), bins)
 
 
 def _with_empty_bins(seen: BinTable, name: str) -> BinTable:

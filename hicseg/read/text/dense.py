@@ -13,12 +13,12 @@ from hicseg.read.base.bintable import BinTable
 from hicseg.read.base.names import chrom_name, is_totals_label
 from hicseg.read.base.options import ReadOptions
 from hicseg.read.base.stored import Storage, StoredSource, announce_mirroring, find_storage, select
-from hicseg.read.text.frame import Frame
-from hicseg.read.text.grid import Grid, scan_grid
+from hicseg.read.text.area import ValueArea
 from hicseg.read.text.labels import interval_table, label_table, start_table
+from hicseg.read.text.layout import DenseLayout, find_layout
 from hicseg.read.text.lines import Line
-from hicseg.read.text.margins import Margins, find_margins
 from hicseg.read.text.numbers import NumberParser, as_coordinates
+from hicseg.read.text.scan import ScannedRows, scan_rows
 from hicseg.read.text.spool import CellSpool
 from hicseg.read.text.table import MAX_LABEL_COLUMNS, Table
 from hicseg.read.tracks.columns import named_columns
@@ -29,28 +29,28 @@ _log = logging.getLogger(__name__)
 def read_dense(table: Table, options: ReadOptions, resources: ExitStack) -> StoredSource:
     name = table.name
     spool = CellSpool(resources)
-    grid = scan_grid(_with_intervals_in_order(table), spool)
-    margins = find_margins(grid, options.format)
-    frame = margins.frame
-    _refuse_totals(grid, frame)
-    _place_values(grid, frame, table.numbers, spool)
-    located = _locate_rows(grid, margins, table.numbers, options)
-    col_table = _locate_columns(name, margins, located[0], options) if located else None
+    scan = scan_rows(_with_intervals_in_order(table), spool)
+    layout = find_layout(scan, options.format)
+    area = layout.area
+    _refuse_totals(scan, area)
+    _place_values(scan, area, table.numbers, spool)
+    located = _locate_rows(scan, layout, table.numbers, options)
+    col_table = _locate_columns(name, layout, located[0], options) if located else None
     storage = Storage.FULL
-    if frame.is_square and col_table is None:
-        storage = find_storage(spool.read(range(frame.n_cols), range(frame.n_cols), None))
+    if area.is_square and col_table is None:
+        storage = find_storage(spool.read(range(area.n_cols), range(area.n_cols), None))
     announce_mirroring(storage, name)
     if located:
         options.refuse_bins(name)
         return StoredSource(name, located[1], spool, storage, located[0], col_table)
     if options.format in ("cworld", "homer"):
         raise UsageError(f"{name} has no labels like chr1:1-500 or chr1-0. Leave out --format.")
-    labelled = bool(frame.labels or margins.header)
+    labelled = bool(area.labels or layout.header)
     if labelled:
         level = logging.INFO if options.bins or options.resolution else logging.WARNING
         _log.log(level, "%s: the row or column names are not used as coordinates.", name)
     format = "labelled" if labelled else "dense"
-    return bare_source(name, format, spool, storage, (len(frame.rows), frame.n_cols), options)
+    return bare_source(name, format, spool, storage, (len(area.rows), area.n_cols), options)
 
 
 def _with_intervals_in_order(table: Table) -> Table:
@@ -77,65 +77,67 @@ def _with_intervals_in_order(table: Table) -> Table:
     return replace(table, rows=map(in_order, table.rows))
 
 
-def _refuse_totals(grid: Grid, frame: Frame) -> None:
-    last = frame.rows[-1]
-    label = grid.leads[last][0]
+def _refuse_totals(scan: ScannedRows, area: ValueArea) -> None:
+    last = area.rows[-1]
+    label = scan.leading_cells[last][0]
     # pandas calls its margins "All".
-    if frame.labels and (is_totals_label(label) or label.lower() == "all"):
+    if area.labels and (is_totals_label(label) or label.lower() == "all"):
         raise InputError(
-            f"{grid.name}, line {grid.lines[last]}: a row of totals is not a bin. "
+            f"{scan.name}, line {scan.lines[last]}: a row of totals is not a bin. "
             "Delete it, and any column of totals."
         )
 
 
-def _place_values(grid: Grid, frame: Frame, numbers: NumberParser, spool: CellSpool) -> None:
+def _place_values(
+    scan: ScannedRows, area: ValueArea, numbers: NumberParser, spool: CellSpool
+) -> None:
     """Parse the cells that turned out not to be labels, and number all from the first value."""
     rows: list[int] = []
     cols: list[int] = []
     cells: list[str] = []
-    for row in frame.rows.tolist():
-        held = grid.first_cells if row == grid.first else grid.leads[row]
-        cells += held[frame.labels :]
-        cols += range(frame.labels, len(held))
+    for row in area.rows.tolist():
+        held = scan.first_cells if row == scan.first else scan.leading_cells[row]
+        cells += held[area.labels :]
+        cols += range(area.labels, len(held))
         rows += [row] * (len(cells) - len(rows))
-    values = numbers.parse(cells, lambda at: int(grid.lines[rows[at]]))
+    values = numbers.parse(cells, lambda at: int(scan.lines[rows[at]]))
     numbers.finish()
     spool.add(*select((np.array(rows), np.array(cols), values), values != 0))
-    numbering = np.full(len(grid.lines), -1)
-    numbering[frame.rows] = np.arange(len(frame.rows))
+    numbering = np.full(len(scan.lines), -1)
+    numbering[area.rows] = np.arange(len(area.rows))
 
     def place(pixels: Pixels) -> Pixels:
         down = numbering[pixels[0]]
-        across = pixels[1] - frame.labels + frame.indents[down]
-        return select((down, across, pixels[2]), (down >= 0) & (across < frame.n_cols))
+        across = pixels[1] - area.labels + area.indents[down]
+        return select((down, across, pixels[2]), (down >= 0) & (across < area.n_cols))
 
     spool.renumber(place)
 
 
 def _locate_rows(
-    grid: Grid, margins: Margins, numbers: NumberParser, options: ReadOptions
+    scan: ScannedRows, layout: DenseLayout, numbers: NumberParser, options: ReadOptions
 ) -> tuple[BinTable, str] | None:
     """The bins of the rows and the name of the format, if the file has coordinates."""
-    frame = margins.frame
-    columns = [grid.column(index, frame.rows) for index in range(frame.labels)]
-    if margins.chrom_column is not None:
-        chroms, *positions = columns[margins.chrom_column :][:3]
+    area = layout.area
+    columns = [scan.column(index, area.rows) for index in range(area.labels)]
+    if layout.chrom_column is not None:
+        chroms, *positions = columns[layout.chrom_column :][:3]
         starts, ends = (
-            numbers.coordinates(cells, lambda at: int(grid.lines[frame.rows[at]]))
+            numbers.coordinates(cells, lambda at: int(scan.lines[area.rows[at]]))
             for cells in positions
         )
-        format = "nx3" if frame.labels == 3 else "nx4"
-        return interval_table(list(map(chrom_name, chroms)), starts, ends, grid.name), format
+        format = "nx3" if area.labels == 3 else "nx4"
+        return interval_table(list(map(chrom_name, chroms)), starts, ends, scan.name), format
     places = as_coordinates(columns[-1] if columns else [])
     if len(columns) >= 2 and all(columns[-2]) and not np.isnan(places).any():
-        table = start_table(list(map(chrom_name, columns[-2])), places.astype(np.int64), grid.name)
+        table = start_table(list(map(chrom_name, columns[-2])), places.astype(np.int64), scan.name)
         if table is not None:
             return table, "homer"
     candidates = columns[::-1]
-    if frame.is_square:
-        candidates.append(margins.header)
+    if area.is_square:
+        candidates.append(layout.header)
     for labels in candidates:
-        if located := _read_labels(labels, grid.name, options):
+        if located := _read_labels(labels, scan.name, options):
             return located
     return None
 
@@ -157,17 +159,17 @@ def _read_labels(labels: list[str], name: str, options: ReadOptions) -> tuple[Bi
 
 
 def _locate_columns(
-    name: str, margins: Margins, rows: BinTable, options: ReadOptions
+    name: str, layout: DenseLayout, rows: BinTable, options: ReadOptions
 ) -> BinTable | None:
     """The bins of the columns, if they are not those of the rows."""
-    frame = margins.frame
-    located = _read_labels(margins.header, name, options)
+    area = layout.area
+    located = _read_labels(layout.header, name, options)
     cols = located[0] if located else None
-    if frame.is_square and (cols is None or cols.same_as(rows) or _renamed_by_r(cols, rows)):
+    if area.is_square and (cols is None or cols.same_as(rows) or _renamed_by_r(cols, rows)):
         return None
     if cols is None or cols.label(0) == rows.label(0):
         raise InputError(
-            f"{name} has {len(frame.rows):,} rows and {frame.n_cols:,} columns, and their labels "
+            f"{name} has {len(area.rows):,} rows and {area.n_cols:,} columns, and their labels "
             "do not match. Check whether it was cut short."
         )
     _log.warning("%s has other bins along its columns than along its rows.", name)

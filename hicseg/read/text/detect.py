@@ -14,17 +14,17 @@ from hicseg.read.base.stored import StoredSource
 from hicseg.read.base.stream import Stream
 from hicseg.read.text.bg2 import read_bg2
 from hicseg.read.text.dense import read_dense
-from hicseg.read.text.ends import (
+from hicseg.read.text.layout import counts_up
+from hicseg.read.text.lines import encoding_of
+from hicseg.read.text.matrix_market import find_banner, read_matrix_market
+from hicseg.read.text.numbers import as_coordinates, is_text
+from hicseg.read.text.pairs import (
     Rows,
     are_coordinates,
     has_two_strands,
     has_unbinned_ends,
     position_columns,
 )
-from hicseg.read.text.lines import encoding_of
-from hicseg.read.text.margins import counts_up
-from hicseg.read.text.market import find_banner, read_market
-from hicseg.read.text.numbers import as_coordinates, is_text
 from hicseg.read.text.positions import read_positions
 from hicseg.read.text.table import Table, read_table
 from hicseg.read.text.triplets import read_triplets
@@ -62,7 +62,7 @@ def read_text(stream: Stream, options: ReadOptions, resources: ExitStack) -> Sto
     if banner := find_banner(start):
         if options.format not in (None, "mtx"):
             raise UsageError(f"{table.name} is in Matrix Market format. Leave out --format.")
-        return read_market(table, banner, options, resources)
+        return read_matrix_market(table, banner, options, resources)
     rows = [row for row in table.sample if row]
     if options.format is None and has_two_strands(rows):
         raise _unbinned(table.name)

@@ -12,7 +12,7 @@ from hicseg.read.base.stream import Stream
 Line = tuple[int, str]
 
 MAX_LINE_CHARACTERS = 1 << 25
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
     ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
     ((codecs.BOM_UTF8,), "utf-8-sig"),
@@ -59,7 +59,7 @@ def encoding_of(stream: Stream) -> str:
 
 def find_encoding(head: bytes) -> str | None:
     """None for what is not text."""
-    for marks, encoding in _MARKS:
+    for marks, encoding in _BYTE_ORDER_MARKS:
         if head.startswith(marks):
             return encoding
     if b"\0" not in head:

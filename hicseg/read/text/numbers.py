@@ -92,9 +92,9 @@ class NumberParser:
     def __init__(self, name: str, separator: str) -> None:
         self._name = name
         # Semicolons come with the locales where 1,234 is a fraction and 1.234 may not be.
-        self._doubted = "." if separator == ";" else ","
-        self._doubt: tuple[int, str] | None = None
-        self._proven = False
+        self._ambiguous_mark = "." if separator == ";" else ","
+        self._first_ambiguous: tuple[int, str] | None = None
+        self._mark_is_decimal = False
         self._marks: dict[str, int] = {}
         self._points = _PointsAsThousands()
 
@@ -136,7 +136,7 @@ class NumberParser:
     def coordinates(self, cells: Sequence[str], line_of: Callable[[int], int]) -> IntArray:
         pointed = [at for at, cell in enumerate(cells) if "." in cell]
         if pointed and all(_GROUPED["."].fullmatch(cells[at].strip()) for at in pointed):
-            if self._doubted != "." and "," not in self._marks:
+            if self._ambiguous_mark != "." and "," not in self._marks:
                 raise self._ambiguous(line_of(pointed[0]), cells[pointed[0]])
             cells = [cell.replace(".", "") for cell in cells]
         values = as_coordinates(cells)
@@ -155,8 +155,8 @@ class NumberParser:
                 f"{self._name} has numbers with a point (line {self._marks['.']}) and with a comma "
                 f"(line {self._marks[',']}). Save it with one decimal mark and no digit grouping."
             )
-        if self._doubt and not self._proven:
-            raise self._ambiguous(*self._doubt)
+        if self._first_ambiguous and not self._mark_is_decimal:
+            raise self._ambiguous(*self._first_ambiguous)
         if suspect := self._points.suspect():
             raise self._ambiguous(*suspect)
 
@@ -172,14 +172,14 @@ class NumberParser:
                 self._marks[mark] = line_of(text.count("\t", 0, text.index(mark)))
         if "." in text:
             self._points.note(cells, line_of)
-        if self._proven or self._doubted not in text:
+        if self._mark_is_decimal or self._ambiguous_mark not in text:
             return
         for at, cell in enumerate(cells):
-            if self._doubted in cell:
-                if not _GROUPED[self._doubted].fullmatch(cell.strip()):
-                    self._proven = True
+            if self._ambiguous_mark in cell:
+                if not _GROUPED[self._ambiguous_mark].fullmatch(cell.strip()):
+                    self._mark_is_decimal = True
                     return
-                self._doubt = self._doubt or (line_of(at), cell)
+                self._first_ambiguous = self._first_ambiguous or (line_of(at), cell)
 
     def _one(self, cell: str, line: int) -> float:
         cell = cell.strip()

@@ -12,9 +12,9 @@ from hicseg.model.units import format_bp
 from hicseg.read.base.bintable import BinTable
 from hicseg.read.base.options import ReadOptions
 from hicseg.read.base.stored import StoredSource
+from hicseg.read.text.batches import announce_list_storage
+from hicseg.read.text.intervals import IntervalPixels
 from hicseg.read.text.labels import FINEST_STEP, followed_on_chrom
-from hicseg.read.text.named import NamedPixels
-from hicseg.read.text.records import settle_storage
 from hicseg.read.text.spool import CellSpool
 from hicseg.read.text.table import Table
 
@@ -30,7 +30,7 @@ def read_positions(
     name = table.name
     options.refuse_bins(name)
     spool = CellSpool(resources)
-    pixels = NamedPixels(table, [columns[at] for at in (0, 1, 1, 2, 3, 3, 4)], width, spool)
+    pixels = IntervalPixels(table, [columns[at] for at in (0, 1, 1, 2, 3, 3, 4)], width, spool)
     positions, last = pixels.starts, np.append(~followed_on_chrom(pixels.chroms), True)
     # A chromosome's last bin is shorter, so its centre may be out of step.
     regular = np.unique(positions[~last])
@@ -47,7 +47,7 @@ def read_positions(
     lengths = dict(zip(chroms, ((places[last] + 1) * size).tolist(), strict=True))
     bins = BinTable.regular(lengths, size, name)
     pixels.place(bins.offsets[np.cumsum(last) - last] + places)
-    return StoredSource(name, "positions", spool, settle_storage(spool, bins, name), bins)
+    return StoredSource(name, "positions", spool, announce_list_storage(spool, bins, name), bins)
 
 
 def bin_width(seen: IntArray, step: int, options: ReadOptions, name: str) -> int:

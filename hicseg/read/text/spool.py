@@ -19,7 +19,7 @@ _MEMORY_BYTES = 1 << 26
 
 
 @dataclass(frozen=True)
-class _Run:
+class _SortedPart:
     """Records sorted by row: those of ``rows[k]`` are ``offsets[k]`` up to ``offsets[k + 1]``."""
 
     rows: IntArray
@@ -33,7 +33,7 @@ class CellSpool:
         self._file = resources.enter_context(tempfile.SpooledTemporaryFile(_MEMORY_BYTES))  # noqa: SIM115
         self._lock = Lock()
         self._count = 0
-        self._runs: list[_Run] = []
+        self._parts: list[_SortedPart] = []
 
     def add(self, rows: IntArray, cols: IntArray, values: FloatArray) -> None:
         self._count = self._write(self._count, (rows, cols, values))
@@ -45,27 +45,27 @@ class CellSpool:
             rows, cols, values = place(self._load(first, min(first + CHUNK_CELLS, self._count)))
             order = np.argsort(rows, kind="stable")
             distinct, offsets = np.unique(rows[order], return_index=True)
-            self._runs.append(_Run(distinct, written + np.append(offsets, len(rows))))
+            self._parts.append(_SortedPart(distinct, written + np.append(offsets, len(rows))))
             written = self._write(written, (rows[order], cols[order], values[order]))
         self._count = written
 
     def read(
         self, rows: range, cols: range, width: int | None, threads: int = 1
     ) -> Iterator[Pixels]:
-        for run in self._runs:
-            first, stop = run.offsets[np.searchsorted(run.rows, [rows.start, rows.stop])]
+        for part in self._parts:
+            first, stop = part.offsets[np.searchsorted(part.rows, [rows.start, rows.stop])]
             if stop > first:
                 yield self._load(int(first), int(stop))
 
     def whole_rows(self, size: int) -> Iterator[Pixels]:
         """All cells of a square matrix, in chunks that do not split a row."""
         counts = np.zeros(size, dtype=np.int64)
-        for run in self._runs:
-            counts[run.rows] += np.diff(run.offsets)
+        for part in self._parts:
+            counts[part.rows] += np.diff(part.offsets)
         cuts = np.flatnonzero(np.diff(np.cumsum(counts) // CHUNK_CELLS)) + 1
         for first, stop in zip([0, *cuts], [*cuts, size], strict=True):
-            if parts := list(self.read(range(first, stop), range(size), None)):
-                rows, cols, values = map(np.concatenate, zip(*parts, strict=True))
+            if found := list(self.read(range(first, stop), range(size), None)):
+                rows, cols, values = map(np.concatenate, zip(*found, strict=True))
                 yield rows, cols, values
 
     def _write(self, position: int, pixels: Pixels) -> int:

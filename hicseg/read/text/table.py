@@ -43,7 +43,7 @@ def read_table(stream: Stream, *, find_heading: bool = True) -> Table:
     if not head:
         raise InputError(f"{name} holds nothing but comments and blank lines. Check the file.")
     sniffed = [line[:_SNIFFED_CHARACTERS] for _, line in head[len(head) // 2 :]]
-    separator = min(_SEPARATORS, key=lambda separator: _misfit(sniffed, separator))
+    separator = min(_SEPARATORS, key=lambda separator: _count_non_numbers(sniffed, separator))
     # A BED-like file with tabs may have spaces in its cells. A matrix may mix the two.
     if not find_heading and separator == " " and all(line.count("\t") > 1 for line in sniffed):
         separator = "\t"
@@ -92,14 +92,14 @@ def _split(line: str, separator: str) -> list[str]:
     return next(csv.reader([line + "\n"], delimiter=separator, skipinitialspace=True), [])
 
 
-def _misfit(lines: Sequence[str], separator: str) -> int:
+def _count_non_numbers(lines: Sequence[str], separator: str) -> int:
     """The right separator leaves the fewest cells that are not numbers."""
-    misfit = 0
+    count = 0
     for line in lines:
         cells = trim(_split(line, separator))
         words = sum(_count_words(cell, separator) for cell in cells if is_text(cell))
-        misfit += words if len(cells) > 1 else 1 + MAX_LABEL_COLUMNS * words
-    return misfit
+        count += words if len(cells) > 1 else 1 + MAX_LABEL_COLUMNS * words
+    return count
 
 
 def _count_words(text: str, separator: str) -> int:

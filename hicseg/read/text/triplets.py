@@ -14,9 +14,9 @@ from hicseg.read.base.bintable import MAX_BINS, BinTable, check_bin_count
 from hicseg.read.base.faults import damaged
 from hicseg.read.base.options import ReadOptions
 from hicseg.read.base.stored import StoredSource, select
+from hicseg.read.text.batches import announce_list_storage, read_batches
 from hicseg.read.text.numbers import as_coordinates
 from hicseg.read.text.positions import bin_width
-from hicseg.read.text.records import read_blocks, settle_storage
 from hicseg.read.text.spool import MAX_INDEX, CellSpool
 from hicseg.read.text.table import Table
 from hicseg.read.tracks.bed import read_bin_file
@@ -53,7 +53,7 @@ def read_triplets(
         format, (bins, number) = "coo", _from_bin_numbers(seen, size, options, name)
     spool.renumber(lambda pixels: (number(pixels[0]), number(pixels[1]), pixels[2]))
     placed = in_bp or options.bins is not None or options.resolution is not None
-    storage = settle_storage(spool, bins, name)
+    storage = announce_list_storage(spool, bins, name)
     return StoredSource(name, format, spool, storage, bins, has_coordinates=placed)
 
 
@@ -67,13 +67,13 @@ def _read_list(
     sizes = _possible_size_line(sample)
     skip = sizes is not None or _has_numbered_header(table, columns[0])
     seen, count = np.empty(0, dtype=np.int64), 0
-    for block in read_blocks(table, width, columns[2:], skip=skip):
-        values = block.values(columns[2])  # First, as they show the decimal mark.
-        rows, cols = block.coordinates(columns[0]), block.coordinates(columns[1])
+    for batch in read_batches(table, width, columns[2:], skip=skip):
+        values = batch.values(columns[2])  # First, as they show the decimal mark.
+        rows, cols = batch.coordinates(columns[0]), batch.coordinates(columns[1])
         largest = np.maximum(rows, cols)
         if largest.max() > MAX_INDEX:
             raise InputError(
-                f"{name}, line {block.line_of(int(largest.argmax()))}: {largest.max():,} is over "
+                f"{name}, line {batch.line_of(int(largest.argmax()))}: {largest.max():,} is over "
                 f"the limit of {MAX_INDEX:,} for triplets. Correct it, or convert the file to bg2."
             )
         seen = np.union1d(seen, np.concatenate([rows, cols]))

@@ -13,8 +13,7 @@ def sanitized_environment(root, folder, megabytes):
     copy = folder / "sanitized"
     built = shutil.ignore_patterns("*.so", "__pycache__")
     shutil.copytree(root / "hicseg", copy / "hicseg", ignore=built)
-    for name in ("setup.py", "pyproject.toml", "README.md", "LICENSE"):
-        shutil.copy(root / name, copy)
+    shutil.copy(root / "setup.py", copy)
     print("Building under AddressSanitizer, which takes some minutes.", flush=True)
     build = subprocess.run(
         [sys.executable, "setup.py", "build_ext", "--inplace", "--parallel", "2"],

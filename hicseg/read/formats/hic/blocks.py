@@ -17,7 +17,7 @@ from hicseg.read.formats.hic._blocks import by_row
 from hicseg.read.formats.hic.index import BlockGrid
 
 _STRIP_PIXELS = 1 << 18
-_MARKS = 256
+_SAMPLES = 256
 """Pixels sampled for each strip, to find where to cut."""
 _MOST_WAITING_PIXELS = 1 << 24
 _DEEPEST = 40
@@ -101,9 +101,9 @@ def _strips(blocks: list[tuple[int, Pixels]]) -> Iterator[Pixels]:
     parts = [pixels for _, pixels in sorted(blocks, key=lambda block: block[0]) if len(pixels[0])]
     if not parts:
         return
-    step = max(1, _STRIP_PIXELS // _MARKS)
-    marks = np.sort(np.concatenate([rows[step - 1 :: step] for rows, _, _ in parts]))
-    cuts = np.unique(marks[_MARKS : -_MARKS // 2 : _MARKS]).tolist()
+    step = max(1, _STRIP_PIXELS // _SAMPLES)
+    sample = np.sort(np.concatenate([rows[step - 1 :: step] for rows, _, _ in parts]))
+    cuts = np.unique(sample[_SAMPLES : -_SAMPLES // 2 : _SAMPLES]).tolist()
     for strip in zip(*(_cut(pixels, cuts) for pixels in parts), strict=True):
         pixels, ordered = by_row(strip)
         if len(pixels[0]):

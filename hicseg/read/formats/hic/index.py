@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 
 from hicseg.errors import InputError
 from hicseg.model.arrays import FloatArray
+from hicseg.read.formats.hic.cursor import Cursor
 
 _VERSIONS = range(6, 10)
 _BLOCK = np.dtype([("number", "<i4"), ("position", "<i8"), ("bytes", "<i4")])
 _PAIR = re.compile(r"\d+_\d+")
 _ABSENT = -1
-_LONGEST_LIST = 50_000_000
 _ZLIB_HEADERS = (b"\x78\x01", b"\x78\x5e", b"\x78\x9c", b"\x78\xda")
 
 
@@ -30,49 +30,6 @@ class BlockGrid:
     blocks: NDArray[Any]
 
 
-class _Cursor:
-    def __init__(self, data: mmap.mmap, at: int) -> None:
-        self._data, self.at = data, at
-
-    @property
-    def at_end(self) -> bool:
-        return self.at == len(self._data)
-
-    def number(self, code: str) -> int:
-        """Of the type that `struct` calls `code`."""
-        return int(struct.unpack("<" + code, self.take(struct.calcsize(code)))[0])
-
-    def count(self, code: str = "i") -> int:
-        """A size or a position."""
-        if (number := self.number(code)) < 0:
-            raise ValueError("a size is negative")
-        return number
-
-    def items(self) -> int:
-        """The length of a list that follows."""
-        if (count := self.count()) > min(len(self._data) - self.at, _LONGEST_LIST):
-            raise EOFError("a list is longer than the file")
-        return count
-
-    def text(self) -> str:
-        end = self._data.find(b"\0", self.at)
-        return self.take(end + 1 - self.at if end >= 0 else -1)[:-1].decode(errors="replace")
-
-    def unit(self) -> str:
-        if (unit := self.text()) not in ("BP", "FRAG"):
-            raise ValueError("its index has a unit that is neither BP nor FRAG")
-        return unit
-
-    def take(self, size: int) -> bytes:
-        self.skip(size)
-        return self._data[self.at - size : self.at]
-
-    def skip(self, size: int) -> None:
-        if not 0 <= size <= len(self._data) - self.at:
-            raise EOFError("it ends too early")
-        self.at += size
-
-
 class HicIndex:
     """Chromosomes go by their numbers in the file.
 
@@ -82,7 +39,7 @@ class HicIndex:
 
     def __init__(self, data: mmap.mmap, name: str) -> None:
         self._data = data
-        cursor = _Cursor(data, len(b"HIC\0"))
+        cursor = Cursor(data, len(b"HIC\0"))
         self.version = cursor.count()
         if not self.version:
             raise ValueError("its header is zeros")
@@ -161,12 +118,12 @@ class HicIndex:
         with np.errstate(invalid="ignore"):
             return np.frombuffer(stored, "<" + self._real).astype(np.float64)
 
-    def _cursor(self, position: int) -> _Cursor:
+    def _cursor(self, position: int) -> Cursor:
         if not self._body <= position <= len(self._data):
             raise ValueError("its index points outside the file's body")
-        return _Cursor(self._data, position)
+        return Cursor(self._data, position)
 
-    def _list_matrices(self, cursor: _Cursor) -> dict[str, tuple[int, int]]:
+    def _list_matrices(self, cursor: Cursor) -> dict[str, tuple[int, int]]:
         """The position and size of each matrix's record."""
         footer_bytes, count = cursor.number(self._size), cursor.items()
         # Only the count of fragment resolutions lies between the header and an empty index.
@@ -197,7 +154,7 @@ class HicIndex:
                 raise ValueError("its index has lost the size of a block")
         return filled
 
-    def _skip_expected(self, cursor: _Cursor, names: int) -> None:
+    def _skip_expected(self, cursor: Cursor, names: int) -> None:
         real = struct.calcsize(self._real)
         for _ in range(0 if cursor.at_end else cursor.items()):
             for _ in range(names - 1):
@@ -207,7 +164,7 @@ class HicIndex:
             cursor.skip(cursor.count(self._size) * real)
             cursor.skip(cursor.count() * (4 + real))
 
-    def _list_vectors(self, cursor: _Cursor) -> dict[tuple[str, int, int], tuple[int, int]]:
+    def _list_vectors(self, cursor: Cursor) -> dict[tuple[str, int, int], tuple[int, int]]:
         vectors = {}
         # A file that was never normalised ends before this list.
         for _ in range(0 if cursor.at_end else cursor.items()):

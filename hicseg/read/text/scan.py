@@ -16,13 +16,13 @@ from hicseg.read.text.table import MAX_LABEL_COLUMNS, Table, trim
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class ScannedRows:
     name: str
     heading: list[str]
     first: int
     """The first row with a number in it, which may be a header."""
     first_cells: list[str]
-    leads: list[list[str]]
+    leading_cells: list[list[str]]
     """Each row's first cells."""
     lines: IntArray
     widths: IntArray
@@ -31,18 +31,18 @@ class Grid:
     """Cells in each row, up to the last one that is not empty."""
 
     def column(self, index: int, rows: IntArray) -> list[str]:
-        leads = (self.leads[row] for row in rows.tolist())
-        return [lead[index] if index < len(lead) else "" for lead in leads]
+        leading_cells = (self.leading_cells[row] for row in rows.tolist())
+        return [lead[index] if index < len(lead) else "" for lead in leading_cells]
 
 
-def scan_grid(table: Table, spool: CellSpool) -> Grid:
+def scan_rows(table: Table, spool: CellSpool) -> ScannedRows:
     first, first_cells = None, []
-    leads: list[list[str]] = []
+    leading_cells: list[list[str]] = []
     sizes = []
     for row, (line, text) in enumerate(table.rows):
         check_bin_count(row, table.name)
         cells = text.split("\t", MAX_LABEL_COLUMNS)
-        leads.append([cell.strip() for cell in cells[:MAX_LABEL_COLUMNS]])
+        leading_cells.append([cell.strip() for cell in cells[:MAX_LABEL_COLUMNS]])
         width = len(cells)
         if first is None and not all(is_text(cell) for cell in trim(text.split("\t")) if cell):
             first, first_cells = row, [cell.strip() for cell in text.split("\t")]
@@ -54,4 +54,6 @@ def scan_grid(table: Table, spool: CellSpool) -> Grid:
         content = len(text.rstrip("\t "))
         sizes.append((line, width, width - text.count("\t", content) if content else 0))
     lines, widths, filled = np.array(sizes, dtype=np.int64).T
-    return Grid(table.name, table.heading, first or 0, first_cells, leads, lines, widths, filled)
+    return ScannedRows(
+        table.name, table.heading, first or 0, first_cells, leading_cells, lines, widths, filled
+    )

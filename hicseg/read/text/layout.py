@@ -7,10 +7,10 @@ import numpy as np
 
 from hicseg.errors import InputError, UsageError
 from hicseg.model.arrays import FloatArray, IntArray
-from hicseg.read.text.frame import Frame, fit_rectangle, fit_square
-from hicseg.read.text.grid import Grid
+from hicseg.read.text.area import ValueArea, fit_rectangle, fit_square
 from hicseg.read.text.labels import FINEST_STEP, followed_on_chrom
 from hicseg.read.text.numbers import as_coordinates, is_text
+from hicseg.read.text.scan import ScannedRows
 from hicseg.read.text.table import MAX_LABEL_COLUMNS, trim
 
 _LABELLED = ("labelled", "cworld", "homer")
@@ -19,31 +19,31 @@ _NEVER_BY_CHANCE = 8
 
 
 @dataclass(frozen=True, eq=False)
-class Margins:
-    frame: Frame
+class DenseLayout:
+    area: ValueArea
     header: list[str]
     """One name per column of values; empty if there is no header."""
     chrom_column: int | None = None
     """Where the columns chrom, start and end begin."""
 
 
-def find_margins(grid: Grid, format: str | None) -> Margins:
-    below = np.arange(grid.first + 1, len(grid.filled))
-    body = below[grid.filled[below] > 1]
+def find_layout(scan: ScannedRows, format: str | None) -> DenseLayout:
+    below = np.arange(scan.first + 1, len(scan.filled))
+    body = below[scan.filled[below] > 1]
     if format not in _LABELLED:
-        rows = body if len(body) else np.array([grid.first])
+        rows = body if len(body) else np.array([scan.first])
         for holds_intervals in (_holds_consecutive_bins, _holds_whole_contigs):
             for index in range(MAX_LABEL_COLUMNS - 3):
-                if holds_intervals(grid, index, rows, format):
-                    return Margins(_fit_after_intervals(grid, index, rows), [], index)
+                if holds_intervals(scan, index, rows, format):
+                    return DenseLayout(_fit_after_intervals(scan, index, rows), [], index)
     if format in ("nx3", "nx4"):
         raise UsageError(
-            f"{grid.name} does not begin with the columns chrom, start and end. Leave out --format."
+            f"{scan.name} does not begin with the columns chrom, start and end. Leave out --format."
         )
-    frame = _fit_after_labels(grid, below[grid.filled[below] > 0], format)
-    header = trim(grid.first_cells) if frame.rows[0] > grid.first else grid.heading
-    fits = frame.n_cols <= len(header) <= frame.n_cols + frame.labels
-    return Margins(frame, header[-frame.n_cols :] if fits else [])
+    area = _fit_after_labels(scan, below[scan.filled[below] > 0], format)
+    header = trim(scan.first_cells) if area.rows[0] > scan.first else scan.heading
+    fits = area.n_cols <= len(header) <= area.n_cols + area.labels
+    return DenseLayout(area, header[-area.n_cols :] if fits else [])
 
 
 def counts_up(cells: Sequence[str]) -> bool:
@@ -65,16 +65,20 @@ def _is_words(cells: Sequence[str]) -> bool:
     return 2 * sum(map(is_text, cells)) > len(cells)
 
 
-def _intervals(grid: Grid, index: int, rows: IntArray) -> tuple[list[str], FloatArray, FloatArray]:
-    if rows[0] != grid.first and not _is_header(grid, index):
-        rows = np.append(grid.first, rows)
-    chroms, starts, ends = (grid.column(index + shift, rows) for shift in range(3))
+def _intervals(
+    scan: ScannedRows, index: int, rows: IntArray
+) -> tuple[list[str], FloatArray, FloatArray]:
+    if rows[0] != scan.first and not _is_header(scan, index):
+        rows = np.append(scan.first, rows)
+    chroms, starts, ends = (scan.column(index + shift, rows) for shift in range(3))
     return chroms, as_coordinates(starts), as_coordinates(ends)
 
 
-def _holds_consecutive_bins(grid: Grid, index: int, rows: IntArray, format: str | None) -> bool:
+def _holds_consecutive_bins(
+    scan: ScannedRows, index: int, rows: IntArray, format: str | None
+) -> bool:
     """Lenient, so that a stray cell is reported instead of changing the layout."""
-    chroms, starts, ends = _intervals(grid, index, rows)
+    chroms, starts, ends = _intervals(scan, index, rows)
     same = np.array(chroms[1:]) == np.array(chroms[:-1])
     if np.mean(ends > starts) < 0.75 or not all(chroms) or not same.any():
         return False
@@ -85,64 +89,64 @@ def _holds_consecutive_bins(grid: Grid, index: int, rows: IntArray, format: str 
         return False
     if format != "dense" and adjoining[same].sum() >= _NEVER_BY_CHANCE // 2:
         return True
-    return _is_square_after(grid, index)
+    return _is_square_after(scan, index)
 
 
-def _holds_whole_contigs(grid: Grid, index: int, rows: IntArray, format: str | None) -> bool:
+def _holds_whole_contigs(scan: ScannedRows, index: int, rows: IntArray, format: str | None) -> bool:
     """Every chromosome is one bin long."""
-    chroms, starts, ends = _intervals(grid, index, rows)
+    chroms, starts, ends = _intervals(scan, index, rows)
     plausible = _is_words(chroms) and (starts <= 1).all() and (ends > starts).all()
-    return bool(plausible) and _is_square_after(grid, index)
+    return bool(plausible) and _is_square_after(scan, index)
 
 
-def _is_header(grid: Grid, index: int) -> bool:
+def _is_header(scan: ScannedRows, index: int) -> bool:
     """Whether the first row looks like names rather than a bin, given the chromosome's column."""
-    first = trim(grid.first_cells)
+    first = trim(scan.first_cells)
     return any(map(is_text, first[index + 1 : index + 3])) or counts_up(first[index + 3 :])
 
 
-def _is_square_after(grid: Grid, index: int) -> bool:
-    top = grid.first + _is_header(grid, index)
-    return any(fit_square(grid, top, index + size) for size in (3, 4))
+def _is_square_after(scan: ScannedRows, index: int) -> bool:
+    top = scan.first + _is_header(scan, index)
+    return any(fit_square(scan, top, index + size) for size in (3, 4))
 
 
-def _fit_after_intervals(grid: Grid, index: int, body: IntArray) -> Frame:
-    first = trim(grid.first_cells)
+def _fit_after_intervals(scan: ScannedRows, index: int, body: IntArray) -> ValueArea:
+    first = trim(scan.first_cells)
     words = np.isnan(as_coordinates(first[index + 1 : index + 3]))
     is_header = words.all() or (words.any() and counts_up(first[index + 3 :]))
-    numbered = counts_up(first[1:]) and first[index : index + 1] != grid.column(index, body[:1])
-    top = grid.first + 1 if is_header or numbered else grid.first
+    numbered = counts_up(first[1:]) and first[index : index + 1] != scan.column(index, body[:1])
+    top = scan.first + 1 if is_header or numbered else scan.first
     labels = index + 3
-    extra = grid.column(labels, body)
+    extra = scan.column(labels, body)
     choices = [labels + 1] if _is_words(extra) else [labels]
     steps = np.diff(as_coordinates(extra))
     if counts_up(extra) or (len(steps) and np.mean(steps == 1) >= 0.5):
         choices.append(labels + 1)
     # Bin numbers first: a masked last bin would let them pass for values.
     for choice in reversed(choices):
-        if frame := fit_square(grid, top, choice):
-            return frame
-    frame = fit_rectangle(grid, top, choices[0])
+        if area := fit_square(scan, top, choice):
+            return area
+    area = fit_rectangle(scan, top, choices[0])
     raise InputError(
-        f"{grid.name} has {len(frame.rows):,} rows but {frame.n_cols:,} columns of values after "
+        f"{scan.name} has {len(area.rows):,} rows but {area.n_cols:,} columns of values after "
         "chrom, start and end. It needs one column per row: check whether it was cut short."
     )
 
 
-def _fit_after_labels(grid: Grid, body: IntArray, format: str | None) -> Frame:
-    first = trim(grid.first_cells)
-    columns = [grid.column(index, body) for index in range(MAX_LABEL_COLUMNS)]
+def _fit_after_labels(scan: ScannedRows, body: IntArray, format: str | None) -> ValueArea:
+    first = trim(scan.first_cells)
+    columns = [scan.column(index, body) for index in range(MAX_LABEL_COLUMNS)]
     sure = max((at + 1 for at, column in enumerate(columns) if _is_words(column)), default=0)
     blank_before_numbering = not any(columns[0]) and counts_up(columns[1])
-    if format in _LABELLED or _heading_skips_a_column(grid) or blank_before_numbering:
+    if format in _LABELLED or _heading_skips_a_column(scan) or blank_before_numbering:
         sure = max(sure, 1)
     for index in (0, 1):
-        if format != "dense" and _holds_chrom_and_position(grid, index, body):
+        if format != "dense" and _holds_chrom_and_position(scan, index, body):
             sure = max(sure, index + 2)
     likely = sure
-    everyone = np.append(grid.first, body)
+    everyone = np.append(scan.first, body)
     while likely < min(sure + 2, MAX_LABEL_COLUMNS) and (
-        counts_up(columns[likely]) or counts_up(grid.column(likely, everyone))
+        counts_up(columns[likely]) or counts_up(scan.column(likely, everyone))
     ):
         likely += 1
 
@@ -152,22 +156,22 @@ def _fit_after_labels(grid: Grid, body: IntArray, format: str | None) -> Frame:
         # Too few rows to see the row names count up, but the corner is there.
         corner = first[:1] if np.isnan(as_coordinates(first[:1])).all() else []
     surely_header = np.isnan(as_coordinates(corner)).any() or _repeats_row_names(first, columns[0])
-    if format in _LABELLED and not has_header and len(grid.heading) < len(first) - likely:
+    if format in _LABELLED and not has_header and len(scan.heading) < len(first) - likely:
         surely_header = not is_text(first[0]) or counts_up(first[1:])
     if surely_header:
         sure = likely = max(likely, 1)
     elif not has_header:
-        while likely > sure and not counts_up(grid.column(likely - 1, everyone)):
+        while likely > sure and not counts_up(scan.column(likely - 1, everyone)):
             likely -= 1
-    below = grid.first + 1
+    below = scan.first + 1
     most = below if has_header or surely_header else 0, likely
     least = below if surely_header else 0, sure
-    return _choose_reading(grid, least, most, format)
+    return _choose_reading(scan, least, most, format)
 
 
-def _holds_chrom_and_position(grid: Grid, index: int, body: IntArray) -> bool:
+def _holds_chrom_and_position(scan: ScannedRows, index: int, body: IntArray) -> bool:
     """Runs of one name, such as 19, each with positions that rise."""
-    chroms, positions = grid.column(index, body), as_coordinates(grid.column(index + 1, body))
+    chroms, positions = scan.column(index, body), as_coordinates(scan.column(index + 1, body))
     same = followed_on_chrom(chroms)
     steps = np.diff(positions)[same]
     in_runs = len(set(chroms)) == len(chroms) - len(steps) and all(chroms)
@@ -175,16 +179,16 @@ def _holds_chrom_and_position(grid: Grid, index: int, body: IntArray) -> bool:
         return False
     if len(steps) >= _NEVER_BY_CHANCE and np.median(steps) >= FINEST_STEP:
         return True
-    return any(fit_square(grid, grid.first + skip, index + 2) for skip in (0, 1))
+    return any(fit_square(scan, scan.first + skip, index + 2) for skip in (0, 1))
 
 
-def _heading_skips_a_column(grid: Grid) -> bool:
+def _heading_skips_a_column(scan: ScannedRows) -> bool:
     """R leaves the header one cell short, and pandas leaves its corner empty."""
-    heading, width = grid.heading, int(grid.filled.max())
+    heading, width = scan.heading, int(scan.filled.max())
     if len(heading) < 3:
         return False
     if not heading[0]:
-        return width <= len(heading) <= grid.widths.max()
+        return width <= len(heading) <= scan.widths.max()
     # A title can have any number of words, but column names look alike.
     return len(heading) == width - 1 and len({name.rstrip("0123456789") for name in heading}) == 1
 
@@ -198,29 +202,29 @@ def _repeats_row_names(first: Sequence[str], names: Sequence[str]) -> bool:
 
 
 def _choose_reading(
-    grid: Grid, least: tuple[int, int], most: tuple[int, int], format: str | None
-) -> Frame:
+    scan: ScannedRows, least: tuple[int, int], most: tuple[int, int], format: str | None
+) -> ValueArea:
     """Choose between the fewest and the most labels, each given as (first row, label columns)."""
-    stripped = fit_square(grid, *most)
-    plain = stripped if least == most else fit_square(grid, *least)
+    stripped = fit_square(scan, *most)
+    plain = stripped if least == most else fit_square(scan, *least)
     if format == "dense" and plain:
         return plain
     if stripped and not (plain and least[0] != most[0] and least[1] != most[1]):
         return stripped
     if plain and format in _LABELLED:
-        return stripped or fit_rectangle(grid, *most)
+        return stripped or fit_rectangle(scan, *most)
     if plain:
         where = "row" if least[0] != most[0] else "column"
         raise UsageError(
-            f"{grid.name}: its first {where} counts upwards, so it may hold bin numbers or values. "
+            f"{scan.name}: its first {where} counts upwards, so it may hold bin numbers or values. "
             "Add --format labelled if the first row and column are labels, or --format dense if "
             "every number is a value."
         )
     for top in (most[0], least[0]):
         for labels in range(most[1], least[1] - 1, -1):
-            if (top == most[0] or format == "dense") and (frame := fit_square(grid, top, labels)):
-                return frame
-    indented = not any(lead[0] for lead in grid.leads)
-    if indented and (frame := fit_square(grid, most[0], max(most[1], 1))):
-        return frame
-    return fit_rectangle(grid, *(least if format == "dense" else most))
+            if (top == most[0] or format == "dense") and (area := fit_square(scan, top, labels)):
+                return area
+    indented = not any(lead[0] for lead in scan.leading_cells)
+    if indented and (area := fit_square(scan, most[0], max(most[1], 1))):
+        return area
+    return fit_rectangle(scan, *(least if format == "dense" else most))

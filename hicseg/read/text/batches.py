@@ -1,4 +1,4 @@
-"""Text with one pixel per line, parsed in blocks of columns."""
+"""Text with one pixel per line, parsed a batch of lines at a time."""
 
 import csv
 import io
@@ -17,12 +17,12 @@ from hicseg.read.text.lines import Line
 from hicseg.read.text.spool import CellSpool
 from hicseg.read.text.table import Table
 
-_BLOCK_LINES = 1 << 17
+_BATCH_LINES = 1 << 17
 _MAYBE_GROUPED = re.compile(r"\.\d{3}(?!\d)")
 """pandas would read the position 40.000 as forty."""
 
 
-class Block:
+class LineBatch:
     """Some lines of a table, each with `width` cells."""
 
     def __init__(self, table: Table, lines: Sequence[Line], width: int, verbatim: Sequence[int]):
@@ -63,13 +63,13 @@ class Block:
         return self._numbers.parse(self._frame[column].tolist(), self.line_of)
 
 
-def read_blocks(
+def read_batches(
     table: Table, width: int, verbatim: Sequence[int], *, skip: int = 0
-) -> Iterator[Block]:
+) -> Iterator[LineBatch]:
     """`verbatim` are the columns that stay text; `skip` counts header rows made of numbers."""
     lines = islice((line for line in table.rows if line[1].strip()), skip, None)
-    while block := list(islice(lines, _BLOCK_LINES)):
-        yield Block(table, block, width, verbatim)
+    while batch := list(islice(lines, _BATCH_LINES)):
+        yield LineBatch(table, batch, width, verbatim)
     table.numbers.finish()
 
 
@@ -83,13 +83,13 @@ def _without_padding(name: str, line: Line, width: int) -> str:
     return "\t".join(cells[:width])
 
 
-def settle_storage(spool: CellSpool, table: BinTable, name: str) -> Storage:
-    storage = list_storage(spool, table, name)
+def announce_list_storage(spool: CellSpool, table: BinTable, name: str) -> Storage:
+    storage = find_list_storage(spool, table, name)
     announce_mirroring(storage, name)
     return storage
 
 
-def list_storage(spool: CellSpool, table: BinTable, name: str) -> Storage:
+def find_list_storage(spool: CellSpool, table: BinTable, name: str) -> Storage:
     """Which cells of a pixel list stand for their mirror image too. Refuses repeated pixels."""
     size = len(table)
     storage = find_storage(spool.read(range(size), range(size), None))

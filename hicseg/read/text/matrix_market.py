@@ -14,8 +14,8 @@ from hicseg.read.base.bintable import BinTable
 from hicseg.read.base.faults import damaged
 from hicseg.read.base.options import ReadOptions
 from hicseg.read.base.stored import Storage, StoredSource, announce_mirroring, select
+from hicseg.read.text.batches import find_list_storage, read_batches
 from hicseg.read.text.numbers import as_coordinates
-from hicseg.read.text.records import list_storage, read_blocks
 from hicseg.read.text.spool import CellSpool
 from hicseg.read.text.table import Table
 
@@ -28,7 +28,7 @@ def find_banner(start: str) -> str | None:
     return " ".join(re.findall(r"[\w-]+", found[1].lower())) if found else None
 
 
-def read_market(
+def read_matrix_market(
     table: Table, banner: str, options: ReadOptions, resources: ExitStack
 ) -> StoredSource:
     name = table.name
@@ -44,13 +44,13 @@ def read_market(
     n_rows, n_cols, promised = map(int, sizes)
     square = BinTable.regular({UNNAMED: max(n_rows, n_cols)}, 1, name)
     spool, count = CellSpool(resources), 0
-    for block in read_blocks(table, 3, [2], skip=1):
-        values = block.values(2)
-        rows, cols = block.coordinates(0) - 1, block.coordinates(1) - 1
+    for batch in read_batches(table, 3, [2], skip=1):
+        values = batch.values(2)
+        rows, cols = batch.coordinates(0) - 1, batch.coordinates(1) - 1
         outside = (rows < 0) | (rows >= n_rows) | (cols < 0) | (cols >= n_cols)
         if outside.any():
             raise InputError(
-                f"{name}, line {block.line_of(int(outside.argmax()))}: the entry lies outside the "
+                f"{name}, line {batch.line_of(int(outside.argmax()))}: the entry lies outside the "
                 f"{n_rows:,} × {n_cols:,} matrix. Rows and columns must count from 1."
             )
         count += len(values)
@@ -58,7 +58,7 @@ def read_market(
     if count != promised:
         raise damaged(name, f"it has {count:,} entries, not {promised:,}")
     spool.renumber(lambda pixels: pixels)
-    storage = list_storage(spool, square, name)
+    storage = find_list_storage(spool, square, name)
     if n_rows != n_cols:
         storage = Storage.FULL
     elif not symmetric:

@@ -9,25 +9,25 @@ from hicseg.model.arrays import IntArray
 from hicseg.read.base.bintable import check_bin_count
 from hicseg.read.base.names import is_totals_label
 from hicseg.read.base.stored import select
-from hicseg.read.text.records import Block, read_blocks
+from hicseg.read.text.batches import LineBatch, read_batches
 from hicseg.read.text.spool import CellSpool
 from hicseg.read.text.table import Table
 
 _Interval = tuple[str, int, int]
 
 
-class NamedPixels:
+class IntervalPixels:
     """Reads a list into the spool. `chroms`, `starts` and `ends` are its intervals, sorted."""
 
     def __init__(self, table: Table, columns: Sequence[int], width: int, spool: CellSpool) -> None:
         """`columns` says which of the `width` columns hold the two intervals and the value."""
         ids: dict[_Interval, int] = {}
         row_chroms: dict[str, None] = {}
-        for block in read_blocks(table, width, columns[::3]):
-            values = block.values(columns[6])  # First, as they show the decimal mark.
-            rows, cols = _identify(block, columns[:3], ids), _identify(block, columns[3:6], ids)
+        for batch in read_batches(table, width, columns[::3]):
+            values = batch.values(columns[6])  # First, as they show the decimal mark.
+            rows, cols = _identify(batch, columns[:3], ids), _identify(batch, columns[3:6], ids)
             check_bin_count(len(ids), table.name)
-            row_chroms.update(dict.fromkeys(block.chroms(columns[0])[1]))
+            row_chroms.update(dict.fromkeys(batch.chroms(columns[0])[1]))
             spool.add(*select((rows, cols, values), values != 0))
 
         if any(map(is_totals_label, row_chroms)):
@@ -46,10 +46,10 @@ class NamedPixels:
         self._spool.renumber(lambda pixels: (numbering[pixels[0]], numbering[pixels[1]], pixels[2]))
 
 
-def _identify(block: Block, columns: Sequence[int], ids: dict[_Interval, int]) -> IntArray:
+def _identify(batch: LineBatch, columns: Sequence[int], ids: dict[_Interval, int]) -> IntArray:
     """A provisional number for each line's interval; new intervals are added to `ids`."""
-    codes, chroms = block.chroms(columns[0])
-    keys = np.array([codes, block.coordinates(columns[1]), block.coordinates(columns[2])])
+    codes, chroms = batch.chroms(columns[0])
+    keys = np.array([codes, batch.coordinates(columns[1]), batch.coordinates(columns[2])])
     order = np.lexsort(keys[::-1])
     is_new = np.append(True, np.diff(keys[:, order]).any(axis=0))
     distinct = keys[:, order[is_new]].T.tolist()
