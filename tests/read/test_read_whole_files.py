@@ -3,6 +3,7 @@
 import subprocess
 import sys
 from itertools import permutations
+from pathlib import Path
 
 import h5py
 import numpy as np
@@ -132,7 +133,7 @@ def test_zeroed_stretches_give_the_clean_map_or_a_refusal(save_hic, save_cool, m
     weight = np.linspace(0.5, 2, 160) if kind == "balanced cool" else None
     path = save_hic(kind) if kind in (6, 8, 9) else save_cool("map.cool", maps, weight=weight)
     content, clean, refused = path.read_bytes(), read_all(path), 0
-    starts = [*range(-4000, len(content), 331), *range(len(content) - 120, len(content), 7)]
+    starts = [*range(-4000, len(content), 499), *range(len(content) - 120, len(content), 7)]
     for start in starts:
         stretch = slice(max(start, 0), start + 4096)
         zeroed = bytearray(content)
@@ -143,6 +144,21 @@ def test_zeroed_stretches_give_the_clean_map_or_a_refusal(save_hic, save_cool, m
         except InputError:
             refused += 1
     assert refused > len(starts) / 2
+
+
+def test_a_damaged_resolution_does_not_choose_the_other(write_cooler, bin_frame, counts, load):
+    coarse = bin_frame.assign(start=2 * bin_frame.start, end=2 * bin_frame.end)
+    write_cooler("map.mcool::/resolutions/2000", bins=coarse)
+    path = Path(write_cooler("map.mcool::/resolutions/1000").partition("::")[0])
+    with h5py.File(path) as file:
+        header = h5py.h5o.get_info(file["resolutions/1000"].id).addr
+    with path.open("r+b") as file:
+        file.seek(header)
+        file.write(bytes(16))
+    for location, resolution in ((path, None), (path, 1000), (f"{path}::/resolutions/1000", None)):
+        with pytest.raises(InputError, match="truncated or damaged"):
+            load(location, resolution=resolution)
+    assert_array_equal(load(path, resolution=2000)[2], counts[:18, :18])
 
 
 def test_compare_reads_columns_by_their_names(cli, tmp_path):

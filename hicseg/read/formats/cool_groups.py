@@ -2,17 +2,21 @@
 
 import logging
 from collections.abc import Iterator
+from typing import TypeAlias
 
 import h5py
 
 from hicseg.errors import InputError, UsageError
 from hicseg.model.phrases import list_some
 from hicseg.read.base.choices import choose_resolution
+from hicseg.read.base.faults import damaged
 from hicseg.read.base.options import ChoiceNeeded
 from hicseg.read.formats.hdf5 import attribute
 
 _log = logging.getLogger(__name__)
 _DEEPEST_GROUP = 3
+
+_Link: TypeAlias = h5py.ExternalLink | h5py.HardLink
 
 
 def choose_cooler(
@@ -24,16 +28,21 @@ def choose_cooler(
     coolers, broken = _find_coolers(file, root)
     if not coolers and not broken:
         offered, broken = _find_coolers(file, "")
-        broken = {path: target for path, target in broken.items() if path == root}
+        broken = {path: link for path, link in broken.items() if f"{root}/".startswith(f"{path}/")}
         if offered and not broken:
             raise UsageError(
                 f"{name} has no cooler at {group!r}. After '::' put one of: "
                 f"{list_some(list(offered))}."
             )
     sizes = {path: bin_size(cooler) for path, cooler in coolers.items()}
-    for path, target in broken.items():
-        problem = f"{name}::{path} is a link to {target}, which cannot be opened."
-        if resolution is None or resolution not in sizes.values():
+    for path, link in broken.items():
+        may_be_wanted = resolution is None or resolution not in sizes.values()
+        if not isinstance(link, h5py.ExternalLink):
+            if may_be_wanted:
+                raise damaged(name, f"{path} cannot be opened")
+            continue
+        problem = f"{name}::{path} is a link to {link.filename}, which cannot be opened."
+        if may_be_wanted:
             raise InputError(f"{problem} Put that file back, or name another group after '::'.")
         _log.warning("%s", problem)
     if not coolers:
@@ -71,21 +80,19 @@ def bin_size(cooler: h5py.Group) -> int | None:
     return int(size) if size.isdecimal() else None
 
 
-def _find_coolers(file: h5py.File, root: str) -> tuple[dict[str, h5py.Group], dict[str, str]]:
-    """The coolers, and the files that broken links point to, by their paths in `file`."""
+def _find_coolers(file: h5py.File, root: str) -> tuple[dict[str, h5py.Group], dict[str, _Link]]:
+    """The coolers, and the links that cannot be followed, by their paths in `file`."""
     paths: dict[h5py.Group, str] = {}
     broken = {}
     for path, found in _walk(file.get(root or "/"), root, _DEEPEST_GROUP):
-        if isinstance(found, h5py.ExternalLink):
-            broken[path] = found.filename
-        else:
+        if isinstance(found, h5py.Group):
             paths.setdefault(found, path or "/")  # Two names for one cooler are no choice.
+        else:
+            broken[path] = found
     return {path: cooler for cooler, path in paths.items()}, broken
 
 
-def _walk(
-    node: object, path: str, depth: int
-) -> Iterator[tuple[str, h5py.Group | h5py.ExternalLink]]:
+def _walk(node: object, path: str, depth: int) -> Iterator[tuple[str, h5py.Group | _Link]]:
     """The path is carried along, since a linked group's own name is that in the other file."""
     if not isinstance(node, h5py.Group):
         return
@@ -94,6 +101,6 @@ def _walk(
         return
     for key in node if depth else ():
         child, link = node.get(key), node.get(key, getlink=True)
-        if child is None and isinstance(link, h5py.ExternalLink):
+        if child is None and not isinstance(link, h5py.SoftLink):
             yield f"{path}/{key}", link
         yield from _walk(child, f"{path}/{key}", depth - 1)
