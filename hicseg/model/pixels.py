@@ -6,7 +6,7 @@ Sums of floats depend on their order, so one order for every format gives the sa
 import os
 import tempfile
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import IO, Any, NamedTuple
 
@@ -58,7 +58,7 @@ class PixelStore:
         """If not, each cell is the mean of a cell and its mirror."""
         self._parts: list[_SparseRows] = []
         self._file: IO[bytes] | None = None
-        self._in_memory = 0
+        self._bytes = 0
         self._in_order, self._last = True, (-1, -1)
 
     @classmethod
@@ -134,14 +134,19 @@ class PixelStore:
             return
         self._in_order = self._in_order and (int(down[0]), int(across[0])) > self._last
         self._last = int(down[-1]), int(across[-1])
-        kept = self._keep(across), self._keep(_narrowest(values))
-        self._parts.append(_SparseRows(down[offsets[:-1]], offsets, *kept))
+        narrow = _narrowest(values)
+        self._parts.append(_SparseRows(down[offsets[:-1]], offsets, across, narrow))
+        self._bytes += across.nbytes + narrow.nbytes
+        if self._bytes > _MEMORY_BYTES:
+            # The earlier parts go too: so large a map needs the memory for its fit.
+            first = -1 if self._file else 0
+            self._parts[first:] = [
+                replace(part, cols=self._write(part.cols), values=self._write(part.values))
+                for part in self._parts[first:]
+            ]
 
-    def _keep(self, column: NDArray[Any]) -> _Column:
-        column = np.ascontiguousarray(column)
-        if self._in_memory + column.nbytes <= _MEMORY_BYTES:
-            self._in_memory += column.nbytes
-            return column
+    def _write(self, column: _Column) -> _Column:
+        assert isinstance(column, np.ndarray)
         try:
             self._file = self._file or tempfile.TemporaryFile(prefix="hicseg-")  # noqa: SIM115
             place = self._file.tell()
@@ -178,7 +183,7 @@ def _narrowest(values: FloatArray) -> NDArray[Any]:
     with np.errstate(over="ignore"):
         single = np.ascontiguousarray(values, np.float32)
     if values.dtype != np.float32 and not (single == values).all():
-        return values.astype(np.float64, copy=False)
+        return np.ascontiguousarray(values, np.float64)
     counts = as_counts(single)
     return single if counts is None else counts
 
