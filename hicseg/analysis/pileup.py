@@ -15,6 +15,7 @@ FEWEST_DOMAIN_BINS = 3
 """A smaller domain has no cell beyond the diagonals that are left out."""
 
 _CELLS_IN_A_DOMAIN = 30
+_LEAST_WEIGHT = 0.1
 _ROWS_AT_ONCE = 256
 
 
@@ -72,8 +73,10 @@ def pile_up_domains(parts: Iterable[tuple[CisContacts, IntArray]]) -> Pileup:
         lengths = contacts.grid[spans[:, 1] - 1] + 1 - firsts
         pile.add(contacts, firsts - lengths, 3 * lengths)
     inside = np.arange(pile.cells) // _CELLS_IN_A_DOMAIN == 1
-    fold = _fold(pile.mean, inside[:, None] & inside, inside[:, None] ^ inside)
-    return Pileup(pile.mean, np.linspace(-1, 2, pile.cells + 1), pile.count, fold, rescaled=True)
+    # Only the few largest domains reach the cells beside the diagonal, which would be speckled.
+    mean = np.where(pile.weights >= _LEAST_WEIGHT * pile.weights.max(), pile.mean, np.nan)
+    fold = _fold(mean, inside[:, None] & inside, inside[:, None] ^ inside)
+    return Pileup(mean, np.linspace(-1, 2, pile.cells + 1), pile.count, fold, rescaled=True)
 
 
 class _Pile:
@@ -84,8 +87,12 @@ class _Pile:
         self._ratios, self._weights = np.zeros((2, cells, cells))
 
     @property
+    def weights(self) -> FloatArray:
+        return self._weights + self._weights.T
+
+    @property
     def mean(self) -> FloatArray:
-        ratios, weights = self._ratios + self._ratios.T, self._weights + self._weights.T
+        ratios, weights = self._ratios + self._ratios.T, self.weights
         return ratios / np.where(weights > 1e-9, weights, np.nan)
 
     def add(self, contacts: CisContacts, firsts: IntArray, lengths: IntArray) -> BoolArray:

@@ -15,6 +15,7 @@ from hicseg.api.plot_request import PlotRequest
 from hicseg.api.report import kept_notices
 from hicseg.errors import UsageError
 from hicseg.method.workers import Progress, ignore_progress
+from hicseg.model.phrases import count_of
 from hicseg.model.units import parse_bins
 from hicseg.plot.files import save_scenes
 from hicseg.plot.piles import MOST_FLANK_BINS, measure_pileup, measure_saddle, usual_width
@@ -75,6 +76,12 @@ class Plotter:
             self.source, self.scenes, given=given, rescaled=request.tads, flank=flank,
             tracks=self.tracks, progress=self.progress,
         )  # fmt: skip
+        if left_out := sum(map(len, given.values())) - pileup.count if given else 0:
+            logger.warning(
+                "Left out %s of --at on the map's chromosomes: out of view%s or without data.",
+                count_of(left_out, "domain" if request.tads else "site"),
+                ", too small" * request.tads,
+            )
         sites = "" if request.at is None else request.at.name
         return arrange([pileup_view(pileup, self.scenes, request.title, sites)]), pileup
 

@@ -9,6 +9,7 @@ from hicseg.errors import InputError, UsageError
 from hicseg.model.genome import Bins, Region
 from hicseg.model.results import RegionResult, Segmentation
 from hicseg.model.structure import Compartments, NestedDomains
+from hicseg.model.tads import Tads
 from hicseg.plot.files import check_overlay, require_matplotlib
 from hicseg.plot.scene import build_scenes
 from hicseg.read.base.source import Source
@@ -35,6 +36,7 @@ class PlotOptions(TypedDict, total=False):
     title: str
     nested: NestedDomains | None
     compartments: Compartments | None
+    tads: Tads | None
 
 
 def plot_map(
@@ -74,6 +76,7 @@ def _plot(
     title: str = "",
     nested: NestedDomains | None = None,
     compartments: Compartments | None = None,
+    tads: Tads | None = None,
 ) -> "Figure":
     require_matplotlib()
     check_overlay(kind, overlay is not None)
@@ -90,7 +93,7 @@ def _plot(
     rows = bins(n_rows)
     region = Region(chrom, rows, rows if n_rows == n_cols else bins(n_cols))
     scenes = build_scenes(
-        [RegionResult(region, segmentation, nested, compartments)],
+        [RegionResult(region, segmentation, nested, compartments, tads)],
         has_coordinates=resolution is not None,
         zoom=None if zoom is None else Bins(chrom, np.array(zoom[:1]), np.array(zoom[1:])),
         overlay=None if overlay is None else {chrom: np.asarray(overlay)},

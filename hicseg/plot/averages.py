@@ -24,7 +24,7 @@ from hicseg.plot.piles import bin_width, describe_pileup, describe_saddle, name_
 from hicseg.plot.scene import Scene
 from hicseg.plot.sheet import FOR_PRINT, SMALL, Drawing, Sheet, fitted, small_lettering
 
-_LEFT, _SIDE, _RIGHT = 0.58, 2.25, 0.67
+_LEFT, _SIDE, _RIGHT = 0.56, 2.2, 0.74
 _HEAD, _FOOT = 0.5, 0.42
 _MARGINAL, _GAP = 0.55, 0.22
 

@@ -11,7 +11,6 @@ from hicseg.analysis.expected import CisContacts
 from hicseg.analysis.pileup import (
     FEWEST_DOMAIN_BINS,
     Pileup,
-    Profile,
     pile_up_domains,
     pile_up_sites,
 )
@@ -21,17 +20,16 @@ from hicseg.method.workers import Progress, ignore_progress
 from hicseg.model.arrays import FloatArray, IntArray, Pixels
 from hicseg.model.genome import Region
 from hicseg.model.phrases import count_of, list_some
-from hicseg.plot.scene import Scene
+from hicseg.plot.profiles import mean_profile
+from hicseg.plot.scene import Scene, Side
 from hicseg.read.base.source import Source
-from hicseg.read.tracks.features import GenomeTrack, even_steps
+from hicseg.read.tracks.features import GenomeTrack
 
 MOST_FLANK_BINS = 250
 
 _FLANK_BP = 500_000
 _FLANK_BINS = (10, 50)
 _FLANK_WITHOUT_COORDINATES = 20
-_PROFILE_STEPS = 100
-_STEPS_IN_A_BIN = 8
 
 
 def measure_pileup(
@@ -64,7 +62,7 @@ def measure_pileup(
             f"The map has no data around the {'domains' if rescaled else 'sites'} in "
             f"{name_views(scenes)}. Check that they are of the map's assembly."
         )
-    profiles = tuple(_profile(track, scenes, places, pileup) for track in tracks)
+    profiles = tuple(mean_profile(track, scenes, places, pileup) for track in tracks)
     return replace(pileup, profiles=profiles)
 
 
@@ -161,15 +159,22 @@ def _contacts(source: Source, scenes: Sequence[Scene], progress: Progress) -> It
         done += len(bins)
 
 
+def _eligible(scene: Scene) -> Side:
+    """A site in a region's empty end still has data in its window."""
+    return (
+        scene.rows if scene.zoomed else replace(scene.rows, shown=slice(0, len(scene.rows.whole)))
+    )
+
+
 def _sites(scene: Scene, given: Mapping[str, IntArray] | None) -> IntArray:
-    side = scene.rows
+    side = _eligible(scene)
     sites = side.boundaries if given is None else given.get(side.whole.chrom, side.boundaries[:0])
     return sites[side.in_view(sites)]
 
 
 def _domains(scene: Scene, given: Mapping[str, IntArray] | None) -> IntArray:
     """The first bin and the stop of each one that is wholly in view."""
-    side = scene.rows
+    side = _eligible(scene)
     spans = scene.tad_spans if given is None else given.get(side.whole.chrom, scene.tad_spans[:0])
     spans = spans[(side.span[0] <= spans[:, 0]) & (spans[:, 1] <= side.span[1])]
     bins = np.searchsorted((side.whole.starts + side.whole.ends) / 2, spans)
@@ -188,45 +193,3 @@ def _why_nothing_to_pile(scenes: Sequence[Scene], given: bool, rescaled: bool) -
         f"There is no boundary to pile up in {where} at threshold {thresh:g}. "
         "Lower --thresh, or name other sites with --at."
     )
-
-
-def _profile(
-    track: GenomeTrack, scenes: Sequence[Scene], places: Sequence[IntArray], pileup: Pileup
-) -> Profile:
-    """`places` are positions or, for domains, rows of start and end."""
-    edges = np.linspace(pileup.edges[0], pileup.edges[-1], _PROFILE_STEPS + 1)
-    if not pileup.rescaled:
-        # An odd number of steps, so that one is centred on the site.
-        reach = min(-edges[0], edges[-1])
-        edges = np.linspace(-reach, reach, _PROFILE_STEPS // 2 + 2)
-    counts, sums, squares = np.zeros((3, len(edges) - 1))
-    for scene, at in zip(scenes, places, strict=True):
-        if len(at) and track.covers(scene.rows.whole.chrom):
-            origins = at[:, :1] if pileup.rescaled else at[:, None]
-            units = np.diff(at) if pileup.rescaled else scene.rows.whole.width
-            means = _means_between(track, scene, origins + units * edges)
-            counts += np.isfinite(means).sum(axis=0)
-            sums += np.nansum(means, axis=0)
-            squares += np.nansum(means**2, axis=0)
-    mean = sums / np.where(counts > 0, counts, np.nan)
-    variance = np.maximum(squares - sums * mean, 0) / np.where(counts > 1, counts - 1, np.nan)
-    middles = (edges[:-1] + edges[1:]) / 2
-    return Profile(track.name, track.unit, middles, mean, np.sqrt(variance / np.maximum(counts, 1)))
-
-
-def _means_between(track: GenomeTrack, scene: Scene, edges: FloatArray) -> FloatArray:
-    """Between neighbours in each row of positions; NaN beyond the region."""
-    bins = scene.rows.whole
-    start, end = max(bins.starts[0], int(edges.min())), min(bins.ends[-1], int(edges.max()) + 1)
-    count = _STEPS_IN_A_BIN * -(-(end - start) // bins.width)
-    steps = even_steps(bins.chrom, int(start), int(end), int(count))
-    levels = track.levels(steps)
-    lengths = (steps.ends - steps.starts) * np.isfinite(levels)
-
-    def totals(values: FloatArray) -> FloatArray:
-        running = np.append(0, np.cumsum(values))
-        return np.asarray(np.diff(np.interp(edges, np.append(steps.starts, end), running)))
-
-    covered = totals(lengths)
-    sums = totals(np.nan_to_num(levels) * lengths)
-    return np.asarray(sums / np.where(covered > 1e-3, covered, np.nan))

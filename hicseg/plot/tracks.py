@@ -20,7 +20,8 @@ from hicseg.plot.colours import (
     ColourScale,
     choose_scale,
 )
-from hicseg.plot.lanes import Lane, track_lane
+from hicseg.plot.lanes.lane import Lane
+from hicseg.plot.lanes.of_tracks import track_lane
 from hicseg.plot.marks import (
     between,
     draw_compartments,
@@ -80,9 +81,14 @@ def track_view(
             axes, scene, raster, reach, sheet.pixels(_WIDTH), sheet.pixels(height)
         )
         _draw_outlines(axes, scene)
-        left = _LEFT + _WIDTH + 0.08
-        small_lettering(sheet.colour_bar(scale, "", left, _HEAD + 0.05, min(height - 0.1, 1.3)))
-        sheet.figure.text(*sheet.point(left, _HEAD - 0.03), "contacts", size=SMALL)
+        if np.isnan(raster.means).all():
+            axes.text(
+                0.5, 0.3, "no usable data", ha="center", color=MUTED, transform=axes.transAxes
+            )
+        else:
+            left = _LEFT + _WIDTH + 0.08
+            small_lettering(sheet.colour_bar(scale, "", left, _HEAD + 0.05, 1.3))
+            sheet.figure.text(*sheet.point(left, _HEAD - 0.03), "contacts", size=SMALL)
         top = _HEAD + height
         for lane in lanes:
             axes = _draw_lane(sheet, scene, lane, top + _LANE_TITLE)
@@ -171,9 +177,11 @@ def _own_lanes(scene: Scene) -> list[Lane]:
         draw_track(axes, scene, side, side.span)
         axes.set_ylabel("")
         entries = [entry for entry in key_entries(scene) if entry[1] != "TADs"]
+        if len(entries) > 3:
+            entries[0] = entries[0][0], "boundaries"
         key = axes.legend(
             [handle for handle, _ in entries],
-            [" " + drawable(label, 30 if len(entries) < 4 else 16) for _, label in entries],
+            [" " + drawable(label, 30 if len(entries) < 4 else 20) for _, label in entries],
             loc="lower right",
             bbox_to_anchor=(1, 1),
             ncols=len(entries),

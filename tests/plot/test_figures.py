@@ -151,3 +151,13 @@ def test_a_region_without_a_boundary_still_has_tracks(run):
 def test_what_cannot_be_drawn_gets_a_message(cli, run, files, tmp_path, words, message, code):
     assert message in cli("plot", *run[0], *words.split(), code=code).err
     assert not (tmp_path / "m.png").exists()
+
+
+def test_sites_beyond_the_data_count_if_their_window_has_some(run, tmp_path, caplog):
+    places = (0, 3_950_000, 7_050_000, 19_999_999)
+    (tmp_path / "at.bed").write_text("".join(f"1\t{at}\t{at + 1}\n" for at in places))
+    _, pileup = hicseg.plot_pileup(*run[0], at=tmp_path / "at.bed", flank=20)
+    assert pileup.count == 2
+    assert np.isnan(pileup.mean[:20, 20:]).all()
+    assert np.isnan(pileup.enrichment)
+    assert "Left out 2 sites" in caplog.text

@@ -14,6 +14,7 @@ from hicseg import find_compartments, find_nested, segment
 from hicseg.errors import InputError, UsageError
 from hicseg.model.genome import Bins, Region
 from hicseg.model.results import Blocks, RegionResult, Scores, Segmentation, Track
+from hicseg.model.tads import Tads
 from hicseg.plot import check_plot_path, figures, plot_fit, plot_map, plot_thresholds, save_plot
 from hicseg.plot.colours import choose_scale
 from hicseg.plot.raster import scene_raster
@@ -114,6 +115,13 @@ def test_contacts_and_fit_lie_on_their_own_sides_with_uneven_bins(window):
     assert contact > 150
     assert beside_it == other_block == 0
     assert 0 < its_block < contact
+
+
+@pytest.mark.parametrize("window", [None, 10])
+def test_a_map_outlines_overlapping_tads(hic, window):
+    tads = Tads(np.array([10, 20]), np.array([30, 45]), *np.array([[0.9, 0.2]] * 3))
+    (lines, *_) = marks(plot_map(hic[0], segmented(*hic, window=window), tads=tads), "map", "tads")
+    assert [line[[0, -1], 0].tolist() for line in lines.get_segments()] == [[10, 30], [20, 45]]
 
 
 def test_a_rectangle_gets_two_panels_and_two_tracks():

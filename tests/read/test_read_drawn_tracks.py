@@ -120,3 +120,9 @@ def test_a_faulty_track_is_refused(read, text, message):
 def test_topdoms_gaps_are_no_domains(tmp_path):
     (tmp_path / "d.bed").write_text("1\t0\t50\tgap\n1\t50\t400\tdomain\n1\t400\t450\tboundary\n")
     assert read_domains(tmp_path / "d.bed", ["chr1"])["chr1"].tolist() == [[50, 400]]
+
+
+def test_lookalikes_are_told_apart(read):
+    assert isinstance(read("chr1\t0\t9000\tH3K27me3_peak_1\t90\t.\t3.1\t5\t4\n"), PeakTrack)
+    # Values that are also names of chromosomes do not make it a BEDPE.
+    assert read("1\t0\t200\t1\n1\t200\t400\t1\n").levels(STEPS).tolist() == [1] * 4

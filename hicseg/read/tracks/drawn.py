@@ -149,6 +149,9 @@ def _recognise(sample: list[Row], parser: "_Parser") -> type[GenomeTrack]:
                 f"{parser.file} has several columns of values. Keep chrom, start, end and the "
                 "one to draw."
             )
+    # MACS names its peaks, and broad ones are as long as genes.
+    if most(lambda row: "peak" in row.cell(3)):
+        return PeakTrack
     names = {row.cell(3) for row in sample} - {"", "."}
     are_named = most(lambda row: row.cell(3) in names) and (len(names) > 1 or len(sample) < 10)
     shortest = _SHORTEST_GENES[most(lambda row: row.cell(5) in STRANDS)]
