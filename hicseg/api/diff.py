@@ -15,7 +15,9 @@ from hicseg.api.conditions import experiment_of
 from hicseg.api.inputs import (
     PathLike,
     ReadKeywords,
+    analyses_for,
     as_path,
+    check_phase,
     input_files,
     read_options,
 )
@@ -33,11 +35,12 @@ from hicseg.model.settings import (
 from hicseg.plot.files import check_picture_path
 from hicseg.read import choose_regions
 from hicseg.run.diff import Request, diff_regions
+from hicseg.run.diff_compartments import switch_notices
 from hicseg.run.given_boundaries import place_boundaries
 from hicseg.run.resources import usable_cpus
 from hicseg.run.samples import Sample, line_up
 from hicseg.write.atomic import Staging, check_targets
-from hicseg.write.diff import diff_bed, diff_tsv
+from hicseg.write.diff import diff_bed, diff_tsv, switches_tsv
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -54,6 +57,13 @@ class Diff:
     def table(self) -> Any:
         """A pandas DataFrame with the columns of PREFIX.diff.tsv."""
         return as_frame(diff_tsv(self.differences))
+
+    @cached_property
+    def compartments(self) -> Any:
+        """A pandas DataFrame with the columns of the file of --compartments."""
+        if (switches := self.differences.switches) is None:
+            raise UsageError("The compartments were not compared. Pass compartments=True.")
+        return as_frame(switches_tsv(switches, self.conditions))
 
     @property
     def conditions(self) -> list[str]:
@@ -83,6 +93,10 @@ def diff(
     samples: Any = None,
     at: PathLike | None = None,
     at_kind: str = "auto",
+    compartments: bool | PathLike = False,
+    phase: PathLike | None = None,
+    phase_column: str | int | None = None,
+    eigenvector: int | None = None,
     fdr: float = DEFAULT_FDR,
     thresh: float = DEFAULT_THRESH,
     subsamples: int = DEFAULT_SUBSAMPLES,
@@ -99,7 +113,8 @@ def diff(
 
     A map is a `cooler.Cooler`, a path, a URI, or a square array. In place of the maps, `samples`
     is a sheet's path, a DataFrame with its columns, or a dict from each condition's name to a map
-    or a list of replicates. The other keywords are those of `hicseg diff`.
+    or a list of replicates. `compartments` is True, or a file to write. The other keywords are
+    those of `hicseg diff`.
     """
     check_thresh(thresh)
     check_count(nproc, "--nproc")
@@ -107,6 +122,7 @@ def diff(
         raise UsageError(f"--fdr must be above 0 and below 1, such as 0.05, not {fdr:g}.")
     if at is None and at_kind != "auto":
         raise UsageError("--at-kind describes the file of --at. Add --at, or leave it out.")
+    check_phase(phase, compartments, phase_column, eigenvector)
     settings, options = Settings(subsamples=subsamples, seed=seed), read_options(reading)
     maps = [each for each in (a, b, *more) if each is not None]
     experiment = experiment_of(maps, (replicates_a, replicates_b), samples, options)
@@ -118,9 +134,11 @@ def diff(
     files = (
         [] if output is None else [Path(f"{os.fspath(output)}.diff.{e}") for e in ("tsv", "bed")]
     )
-    others = options.bins, view if isinstance(view, Path) else None, experiment.sheet, as_path(at)
+    switch_file = None if isinstance(compartments, bool) else as_path(compartments)
+    others = [options.bins, experiment.sheet, as_path(at), as_path(phase)]
+    others.append(view if isinstance(view, Path) else None)
     inputs = [path for each in libraries for path in input_files(each.name, *others)]
-    check_targets([*files, *filter(None, [picture])], inputs)
+    check_targets([*files, *filter(None, [picture, switch_file])], inputs)
 
     with ExitStack() as held:
         sources = [held.enter_context(each.open()) for each in libraries]
@@ -136,15 +154,24 @@ def diff(
         given = None
         if at is not None:
             given = place_boundaries(Path(at), at_kind, lined_up[0].regions, whole)
-        request = Request(experiment.conditions, settings, thresh, fdr, given)
+        analyses = analyses_for(
+            sources[0], False, bool(compartments), as_path(phase),
+            phase_column=phase_column, eigenvector=eigenvector,
+        )  # fmt: skip
+        request = Request(experiment.conditions, settings, thresh, fdr, given, analyses)
         found = diff_regions(lined_up, request, nproc or usable_cpus(), progress)
         with Staging() as staging:
             for path, lines in zip(files, (diff_tsv, diff_bed), strict=False):
                 staging.text(path, lines(found))
+            if switch_file is not None and found.switches is not None:
+                staging.text(switch_file, switches_tsv(found.switches, found.conditions))
             if picture is not None:
                 with staging.path(picture) as path:
                     _draw(path, found, lined_up)
     _give_notices(found, replicated=len(libraries) > len(experiment.conditions))
+    if found.switches is not None:
+        for notice in switch_notices(found.switches, [each.name for each in libraries]):
+            logger.warning("%s", notice)
     return Diff(found, staging.targets)
 
 

@@ -13,7 +13,7 @@ from hicseg.cli import options as opt
 from hicseg.cli.options import option
 from hicseg.cli.reading import Reading, Regions, View
 from hicseg.cli.terminal import emit, progress_bar, say, set_verbosity
-from hicseg.cli.writing import output_prefix
+from hicseg.cli.writing import Eigenvector, Phase, PhaseColumn, output_prefix
 from hicseg.model.phrases import count_of
 from hicseg.model.settings import DEFAULT_FDR, DEFAULT_SUBSAMPLES, DEFAULT_THRESH
 from hicseg.read import BED_KINDS, input_stem
@@ -56,6 +56,10 @@ Prefix = Annotated[
         help="Default: as the inputs. - prints the TSV.",
     ),
 ]
+SwitchFile = Annotated[
+    Path | None,
+    option("Output", "--compartments", metavar="FILE", help="Also test for A/B switches; a TSV."),
+]
 PlotFile = Annotated[
     Path | None, option("Output", "--plot", metavar="FILE", help="A picture: .png, .pdf or .svg.")
 ]
@@ -69,6 +73,9 @@ def command(
     replicates_b: ReplicatesB = None,
     at: At = None,
     at_kind: AtKind = "auto",
+    phase: Phase = None,
+    phase_column: PhaseColumn = None,
+    eigenvector: Eigenvector = None,
     fdr: Fdr = DEFAULT_FDR,
     thresh: opt.Thresh = DEFAULT_THRESH,
     subsamples: opt.Subsamples = DEFAULT_SUBSAMPLES,
@@ -77,6 +84,7 @@ def command(
     view: View = None,
     how: Reading,
     prefix: Prefix = None,
+    compartments: SwitchFile = None,
     plot: PlotFile = None,
     quiet: opt.Quiet = False,
     nproc: opt.Nproc = None,
@@ -89,22 +97,16 @@ def command(
     with progress_bar(quiet) as progress:
         found = diff(
             *maps, replicates_a=replicates_a or (), replicates_b=replicates_b or (),
-            samples=samples, at=at, at_kind=at_kind, fdr=fdr,
+            samples=samples, at=at, at_kind=at_kind, compartments=compartments or False,
+            phase=phase, phase_column=phase_column, eigenvector=eigenvector, fdr=fdr,
             thresh=thresh, subsamples=subsamples, seed=seed, region=region, view=view,
             output=output, plot=plot, nproc=nproc, progress=progress, **asdict(how),
         )  # fmt: skip
     if output is None:
         emit(diff_tsv(found.differences))
     if not quiet:
-        say(
-            _summary(
-                found,
-                fdr,
-                time.monotonic() - started,
-                named=samples is not None,
-                given=at is not None,
-            )
-        )
+        seconds = time.monotonic() - started
+        say(_summary(found, fdr, seconds, named=samples is not None, given=at is not None))
 
 
 def _default_prefix(maps: list[str], sheet: Path | None) -> str:
@@ -114,6 +116,10 @@ def _default_prefix(maps: list[str], sheet: Path | None) -> str:
     return joint.join(map(input_stem, maps[:1] + maps[-1:]))
 
 
+def _listed(counts: dict[str, int]) -> str:
+    return ", ".join(f"{count:,} {kind}" for kind, count in counts.items())
+
+
 def _summary(found: Diff, fdr: float, seconds: float, named: bool, given: bool) -> str:
     counts = found.counts
     total = sum(counts.values())
@@ -121,7 +127,7 @@ def _summary(found: Diff, fdr: float, seconds: float, named: bool, given: bool) 
     lines = [
         f"hicseg: {changed:,} of {count_of(total, 'boundary', 'boundaries')} changed at a false "
         f"discovery rate of {fdr:g}, {seconds:.1f} s",
-        "  " + ", ".join(f"{count:,} {kind}" for kind, count in counts.items()),
+        f"  {_listed(counts)}",
     ]
     if not math.isnan(found.shift):
         ends = "first to last" if found.differences.is_series else "A to B"
@@ -132,6 +138,8 @@ def _summary(found: Diff, fdr: float, seconds: float, named: bool, given: bool) 
         lines.append("  the samples together show no boundary; `hicseg segment` tells why")
     if (spread := found.differences.changes.spread) is not None:
         lines.append(f"  replicates differ {spread:.2g} times as much as is assumed without any")
+    if (switches := found.differences.switches) is not None:
+        lines.append(f"  compartment segments: {_listed(switches.counts())}")
     if found.written:
         lines.append(f"  wrote {' '.join(map(str, found.written))}")
     return "\n".join(lines)

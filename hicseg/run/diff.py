@@ -1,6 +1,5 @@
 """Conditions compared over the regions of their files."""
 
-import logging
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -9,23 +8,23 @@ import numpy as np
 
 from hicseg.analysis.diff.changes import call_changes
 from hicseg.analysis.diff.common import common_boundaries
-from hicseg.analysis.diff.copy_number import coverage_steps
-from hicseg.analysis.diff.measure import measure, with_others
+from hicseg.analysis.diff.measure import measure_with_steps
 from hicseg.analysis.diff.result import Differences, RegionBoundaries
+from hicseg.analysis.diff.segments import Segments
 from hicseg.analysis.diff.significance import Measures
-from hicseg.analysis.diff.units import Scale
-from hicseg.errors import InputError
-from hicseg.method.contacts.contact_map import ContactMap, is_contact_map
+from hicseg.analysis.diff.switches import call_switches
+from hicseg.analysis.requested import Analyses
+from hicseg.method.contacts.contact_map import ContactMap
 from hicseg.method.workers import Progress, Workers
 from hicseg.model.arrays import BoolArray, FloatArray, IntArray
 from hicseg.model.settings import FEWEST_BINS, Settings
+from hicseg.run.diff_compartments import compare_compartments
+from hicseg.run.diff_values import ValueCheck, warn_of_logarithms
 from hicseg.run.estimate import bytes_to_stream, check_memory, describe_size
 from hicseg.run.given_boundaries import GivenBoundaries
 from hicseg.run.samples import Sample
 from hicseg.run.schedule import Tally, each_region
 from hicseg.run.values import RegionReader
-
-logger = logging.getLogger(__name__)
 
 _BETWEEN_REGIONS = 1000
 """Put between regions, so that no boundary is the neighbour of another region's."""
@@ -37,7 +36,8 @@ class Request:
     settings: Settings
     thresh: float
     fdr: float
-    given: GivenBoundaries | None = None
+    given: GivenBoundaries | None
+    analyses: Analyses
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +45,7 @@ class _Measured:
     boundaries: RegionBoundaries
     measures: Measures
     at_a_step: BoolArray
+    segments: Segments
     logarithms: Sequence[str] = ()
     """The samples that look like such."""
 
@@ -61,7 +62,10 @@ def diff_regions(
     with Workers(nproc) as workers:
         comparison = _Comparison(samples, request, workers, tally)
         measured = each_region(comparison.measure_region, regions, workers)
-    _warn_of_logarithms(samples, measured)
+    warn_of_logarithms(
+        [each.logarithms for each in measured],
+        [len(each.boundaries.bins) + len(each.segments.starts) for each in measured],
+    )
     found = [each.boundaries for each in measured]
     firsts = np.cumsum([0, *(len(region.rows) + _BETWEEN_REGIONS for region in regions)])
     changes = call_changes(
@@ -72,7 +76,11 @@ def diff_regions(
         request.fdr,
     )
     outside = request.given.outside if request.given else ()
-    return Differences(found, changes, request.fdr, request.conditions, outside)
+    switches = None
+    if request.analyses.compartments:
+        segments = [each.segments for each in measured]
+        switches = call_switches(regions, segments, comparison.conditions, request.fdr)
+    return Differences(found, changes, request.fdr, request.conditions, outside, switches)
 
 
 class _Comparison:
@@ -84,20 +92,37 @@ class _Comparison:
         self.conditions = np.array([sample.condition for sample in samples])
 
     def measure_region(self, number: int) -> _Measured:
+        with ExitStack() as held:
+            measured = self._measure(number, held)
+        self._tally.report(number, 1)
+        return measured
+
+    def _measure(self, number: int, held: ExitStack) -> _Measured:
         request, region = self._request, self._samples[0].regions[number]
         given = request.given.bins[number] if request.given else None
-        if len(region.rows) < FEWEST_BINS or (given is not None and not len(given)):
-            self._tally.report(number, 1)
+        wanted = request.analyses.compartments
+        segments = Segments.none(len(self._samples), f"it has fewer than {FEWEST_BINS} bins")
+        if len(region.rows) < FEWEST_BINS or not (given is None or len(given) or wanted):
             bins = np.empty(0, np.int64) if given is None else given
             return _Measured(
                 RegionBoundaries(region, bins, np.zeros(len(bins)), counted=True),
                 Measures.none(len(self._samples), len(bins)),
                 np.zeros(len(bins), dtype=np.bool_),
+                segments,
             )
 
-        values = _ValueCheck(region.name)
+        values, pixels = ValueCheck(region.name), []
+
+        def contact_maps() -> Iterator[ContactMap]:
+            for sample, reader in zip(self._samples, self._readers, strict=True):
+                with ExitStack() as briefly:
+                    found = reader.scan_map(sample.regions[number], held if wanted else briefly)
+                    values.look_at(sample.name, found)
+                    pixels.append(found.pixels)
+                    yield found
+
         candidates, scores, maps = common_boundaries(
-            self._contact_maps(number, values),
+            contact_maps(),
             request.settings,
             self._workers,
             lambda part: self._tally.report(number, part),
@@ -105,60 +130,21 @@ class _Comparison:
         # A boundary that only one of many conditions has is diluted in their sum.
         own = candidates[scores >= request.thresh * 2 / len(request.conditions)]
         points = own if given is None else region.rows.grid[given]
-        values.refuse_misfits(any_boundaries=len(points) > 0)
-        steps = coverage_steps(maps, self.conditions, with_others(points, own))
-        if given is None:
-            points = np.union1d(points, steps)
-        measures = measure(maps, self.conditions, points, own, steps)
+        if wanted:
+            segments = compare_compartments(
+                region.rows, maps, pixels, self.conditions, request.analyses, self._workers
+            )
+        values.refuse_misfits(anything_to_test=len(points) + len(segments.starts) > 0)
+        points, measures, at_a_step = measure_with_steps(
+            maps, self.conditions, points, own, add_steps=given is None
+        )
         boundaries = RegionBoundaries(
             region,
             np.searchsorted(region.rows.grid, points),
             _scores_at(points, candidates, scores),
             all(each.counted for each in maps),
         )
-        return _Measured(boundaries, measures, np.isin(points, steps), values.suspects)
-
-    def _contact_maps(self, number: int, values: "_ValueCheck") -> Iterator[ContactMap]:
-        for sample, reader in zip(self._samples, self._readers, strict=True):
-            with ExitStack() as held:
-                found = reader.scan_map(sample.regions[number], held)
-                values.look_at(sample.name, found)
-                yield found
-
-
-class _ValueCheck:
-    """Which samples of one region do not hold contacts, or any multiple of them."""
-
-    def __init__(self, region: str) -> None:
-        self._region = region
-        self._flat: list[str] = []
-        self._scales: dict[str, Scale] = {}
-
-    def look_at(self, name: str, found: ContactMap) -> None:
-        if found.filled.sum() >= FEWEST_BINS:
-            self._scales[name] = Scale.of(found)
-            if not is_contact_map(found):
-                self._flat.append(name)
-
-    @property
-    def suspects(self) -> list[str]:
-        """Those that look like logarithms."""
-        scales = list(self._scales.values())
-        return [name for name, scale in self._scales.items() if scale.looks_logarithmic(scales)]
-
-    def refuse_misfits(self, any_boundaries: bool) -> None:
-        certain = [name for name, scale in self._scales.items() if scale.of_counts]
-        if certain and len(self.suspects) < len(self._scales):
-            raise InputError(
-                f"{certain[0]} holds logarithms of counts, unlike other samples, so every "
-                "boundary would seem to change. Give counts or balanced values."
-            )
-        if self._flat and any_boundaries:
-            raise InputError(
-                f"{self._flat[0]} is not a contact map in {self._region}: its values do not fall "
-                "off with distance as contacts do. Give counts or balanced values, not their "
-                "logarithms or observed/expected."
-            )
+        return _Measured(boundaries, measures, at_a_step, segments, values.suspects)
 
 
 def _scores_at(points: IntArray, candidates: IntArray, scores: FloatArray) -> FloatArray:
@@ -167,16 +153,3 @@ def _scores_at(points: IntArray, candidates: IntArray, scores: FloatArray) -> Fl
     return np.array(
         [by_bin.get(at, max(by_bin.get(at - 1, 0.0), by_bin.get(at + 1, 0.0))) for at in points]
     )
-
-
-def _warn_of_logarithms(samples: Sequence[Sample], measured: Sequence[_Measured]) -> None:
-    """By most of the boundaries, so that one odd scaffold raises no alarm."""
-    weights = [len(each.boundaries.bins) for each in measured]
-    for name in dict.fromkeys(sample.name for sample in samples):
-        share = sum(w for w, each in zip(weights, measured, strict=True) if name in each.logarithms)
-        if 2 * share > sum(weights):
-            logger.warning(
-                "The values of %s look like logarithms, which make every boundary seem weaker. "
-                "If they are, do not trust this result, and give counts or balanced values.",
-                name,
-            )

@@ -13,6 +13,7 @@ from hicseg.model.arrays import IntArray
 from hicseg.model.genome import Bins, Region
 from hicseg.model.phrases import count_of, list_some
 from hicseg.read import read_boundaries
+from hicseg.read.base.names import bare_name
 
 logger = logging.getLogger(__name__)
 
@@ -36,10 +37,10 @@ def place_boundaries(
         raise InputError(_KIND_FLAGS.sub("--at-kind", str(error))) from error
     logger.warning("%s", given.description)
     chroms = list(dict.fromkeys(region.rows.chrom for region in regions))
-    by_bare_name = {_bare(chrom): chrom for chrom in chroms}
+    by_bare_name = {bare_name(chrom): chrom for chrom in chroms}
     parts: dict[str, list[IntArray]] = {}
     for name, at in given.positions.items():
-        chrom = name if name in chroms else by_bare_name.get(_bare(name), name)
+        chrom = name if name in chroms else by_bare_name.get(bare_name(name), name)
         parts.setdefault(chrom, []).append(at)
     positions = {chrom: np.unique(np.concatenate(each)) for chrom, each in parts.items()}
     left = dict(positions)
@@ -73,7 +74,3 @@ def _nearest_starts(bins: Bins, positions: IntArray) -> IntArray:
     under = np.searchsorted(bins.starts, positions, side="right") - 1
     later = 2 * positions > bins.starts[under] + bins.ends[under] + 1
     return np.minimum(under + later, len(bins) - 1)
-
-
-def _bare(chrom: str) -> str:
-    return chrom.lower().removeprefix("chr")

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from hicseg.analysis.diff.result import Differences
+from hicseg.analysis.diff.switches import Switches
 from hicseg.model.arrays import FloatArray
 
 _Columns = dict[str, Sequence[str]]
@@ -46,6 +47,16 @@ def diff_bed(found: Differences) -> Iterator[str]:
             yield f"{place}\t{kind}\t{score}\t.\n"
     for chrom, position in found.outside:
         yield f"{_point(chrom, position)}\tuntestable\t0\t.\n"
+
+
+def switches_tsv(found: Switches, conditions: Sequence[str]) -> Iterator[str]:
+    places = [
+        f"{region.rows.chrom}\t{region.rows.starts[start]}\t{region.rows.ends[stop - 1]}"
+        for region, each in zip(found.regions, found.segments, strict=True)
+        for start, stop in zip(each.starts, each.stops, strict=True)
+    ]
+    test = _test_columns(found.tested.pvalues, found.qvalues, found.kinds.tolist())
+    return _table(places, {**test, **_by_condition("value", conditions, found.tested.means)})
 
 
 def _places(found: Differences) -> Iterator[str]:

@@ -98,6 +98,15 @@ def test_a_sheet_of_two_conditions_keeps_their_columns(files):
     )
 
 
+def test_the_command_keeps_to_the_threads_given(cli, files, monkeypatch):
+    from hicseg.run import diff as run
+
+    sizes, workers = [], run.Workers
+    monkeypatch.setattr(run, "Workers", lambda size: sizes.append(size) or workers(size))
+    tables = {cli("diff", *files[:2], "-p", threads, "-o", "-").out for threads in (1, 3)}
+    assert (sizes, len(tables)) == ([1, 3], 1)
+
+
 def test_files_of_one_name_get_columns_of_their_own(files):
     assert diff(*files[:2], files[0]).conditions == ["day0_1", "day1_2", "day0_3"]
 

@@ -29,6 +29,8 @@ class FittedMap:
     counted: bool
     row_totals: FloatArray
     """Two rows: each bin's reads on the nearest diagonals, and on the band's farthest."""
+    gains: FloatArray
+    """They turn a bin's values into reads; 0 for a masked bin."""
 
 
 def common_boundaries(
@@ -41,17 +43,22 @@ def common_boundaries(
     for found in contact_maps:
         fits.append(fitted := fit_coverage(found, settings))
         levels = build_pyramid(found, fitted, settings, workers)
-        totals = _row_totals(found, fitted)
-        samples.append(FittedMap(levels[0], ~(fitted.masked | fitted.thin), fitted.counted, totals))
+        usable, totals = ~(fitted.masked | fitted.thin), _row_totals(found, fitted)
+        # A bin too thin to show a boundary still has far contacts.
+        gains = np.where(fitted.gains > 0, fitted.gains, _usual_gain(fitted)) * ~fitted.masked
+        samples.append(FittedMap(levels[0], usable, fitted.counted, totals, gains))
         pooled = [_added(*pair) for pair in zip(pooled, levels, strict=True)] if pooled else levels
     peaks, _ = find_boundaries(pooled, _together(fits), settings, workers, progress)
     return peaks.points, peaks.scores[peaks.points], samples
 
 
+def _usual_gain(fitted: Coverage) -> float:
+    return float(np.median(fitted.gains[fitted.gains > 0])) if fitted.gains.any() else 1.0
+
+
 def _row_totals(found: ContactMap, fitted: Coverage) -> FloatArray:
     """Of the values as stored, with one factor for all bins that brings them near to reads."""
-    used = fitted.gains > 0
-    gains = used * (np.median(fitted.gains[used]) if used.any() else 0)
+    gains = (fitted.gains > 0) * _usual_gain(fitted)
     totals = np.zeros((2, len(gains)))
     for sums, offsets in zip(totals, (_NEAR, _FAR), strict=True):
         for offset in offsets[: max(len(gains) - offsets.start, 0)]:

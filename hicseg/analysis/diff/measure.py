@@ -10,6 +10,7 @@ import numpy as np
 
 from hicseg.analysis.diff.align import aligned
 from hicseg.analysis.diff.common import FittedMap
+from hicseg.analysis.diff.copy_number import coverage_steps
 from hicseg.analysis.diff.significance import Measures, compare_as_assumed, weighted_mean
 from hicseg.analysis.diff.units import dispersion
 from hicseg.method.contacts.contact_map import BAND
@@ -34,22 +35,38 @@ _SAME_PLACE = 2
 """In bins: one of our boundaries this close to one of the user's is that boundary."""
 
 
-def measure(
+def measure_with_steps(
+    samples: Sequence[FittedMap],
+    conditions: IntArray,
+    points: IntArray,
+    others: IntArray,
+    add_steps: bool,
+) -> tuple[IntArray, Measures, BoolArray]:
+    """The points, their strengths in natural logarithms, and which lie at a step in coverage.
+
+    `others` are further boundaries, which are not asked about but may have changed. With
+    `add_steps`, the steps that look like a changed boundary become points too.
+    """
+    steps = coverage_steps(samples, conditions, _with_others(points, others))
+    places = np.union1d(points, steps) if add_steps else points
+    measures = _measure(samples, conditions, places, others, steps)
+    suspect = compare_as_assumed(measures, conditions).pvalues < _SUSPECT
+    kept = np.flatnonzero(np.isin(places, points) | suspect)
+    return places[kept], measures.at(kept), np.isin(places[kept], steps)
+
+
+def _measure(
     samples: Sequence[FittedMap],
     conditions: IntArray,
     points: IntArray,
     others: IntArray,
     steps: IntArray,
 ) -> Measures:
-    """The strengths at `points`, in natural logarithms.
-
-    `others` are further boundaries, which are not asked about but may have changed. No strength
-    reaches across one of the `steps` in coverage.
-    """
-    samples = aligned(samples, points[:0])
+    """No strength reaches across one of the `steps`."""
+    samples = aligned(samples, steps)
     usable = np.array([sample.usable for sample in samples])
     shared = np.asarray(usable.all(axis=0))
-    places = with_others(points, others)
+    places = _with_others(points, others)
     stretch_ends = np.array(mappable_stretches(shared), dtype=np.int64).ravel()
     barriers = np.r_[-1, len(shared) + 1, stretch_ends, steps]
     noise, at_a_hole = dispersion(samples), _at_a_hole(usable, places)
@@ -73,7 +90,7 @@ def measure(
     return measures.at(np.searchsorted(places, points))
 
 
-def with_others(points: IntArray, others: IntArray) -> IntArray:
+def _with_others(points: IntArray, others: IntArray) -> IntArray:
     """The `points`, and those of `others` that are not one of them."""
     first = np.searchsorted(points, others - _SAME_PLACE)
     stop = np.searchsorted(points, others + _SAME_PLACE, side="right")

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hicseg.analysis.diff.changes import PAIR_KINDS, SERIES_KINDS, Changes
+from hicseg.analysis.diff.switches import Switches
 from hicseg.model.arrays import FloatArray, IntArray
 from hicseg.model.genome import Region
 
@@ -29,6 +30,7 @@ class Differences:
     conditions: Sequence[str]
     outside: Sequence[tuple[str, int]] = ()
     """The user's boundaries that no map covers."""
+    switches: Switches | None = None
 
     @property
     def is_series(self) -> bool:
