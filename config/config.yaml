@@ -1,5 +1,5 @@
-# A tab-separated sheet with the columns sample and matrix, and optionally resolution, options
-# and condition.
+# The sheet of `hicseg diff --samples`: a CSV or TSV with the column file, and optionally
+# condition, sample, resolution and options.
 samples: config/samples.tsv
 
 # Empty means every chromosome of each file. Quote names that look like numbers.
@@ -12,12 +12,14 @@ thresh: 0.2
 # segmented.tsv if the matrices are not symmetric or have no coordinates.
 segmented: segmented.cool
 
-# Also write SAMPLE.nested.bed and SAMPLE.compartments.bed. phase is a track that is high in A.
+# Also write SAMPLE.nested.bed and SAMPLE.compartments.bed, and compare the compartments.
+# phase is a track that is high in A.
 nested: false
 compartments: false
 phase: ""
 
-# Pairs of conditions for `hicseg diff`, such as [[wild, mutant]].
+# Compare all conditions, in the order of the sheet, and these pairs, such as [[wild, mutant]].
+series: true
 contrasts: []
 fdr: 0.05
 

@@ -83,7 +83,7 @@ def test_snakemake_on_a_cluster_equals_a_single_run(cli, snakemake):
     snakemake(*CLUSTER, options=OPTIONS, thresh=0.15)
     for name, path in samples.items():
         assert_equals_a_single_run(cli, name, path, "--thresh", 0.15)
-    assert Path("submitted.txt").read_text().splitlines().count("2 1000") == 3
+    assert Path("submitted.txt").read_text().splitlines().count("2 1000") == 5
 
 
 def test_snakemake_batches_the_scaffolds_of_a_group(cli, snakemake):
@@ -98,7 +98,8 @@ def test_snakemake_batches_the_scaffolds_of_a_group(cli, snakemake):
     Path("config/samples.tsv").write_text(f"sample\tmatrix\ns\t{location}\n")
     said = snakemake("--cores", "2", options=OPTIONS, mem_mb=1)
     assert len(list(Path("results/s/parts").iterdir())) == 2
-    assert "mem_mb=381," in said
+    assert "mem_mb=381," in said.partition("rule segment:")[2]
+    assert "mem_mb=381," in said.rpartition("rule gather:")[2]
     assert_equals_a_single_run(cli, "s", location)
 
 
@@ -110,18 +111,21 @@ def test_snakemake_plans_the_analyses(snakemake, conditions):
     said = " ".join(snakemake("-n", "-p", "--cores", "2", chromosomes=["chr1"], **ANALYSES).split())
     assert (
         "--nested results/w1/w1.nested.bed --compartments results/w1/w1.compartments.bed "
-        "--phase 'gc content.bedgraph' -o results/w1/w1 "
+        "--phase 'gc content.bedgraph' -p 2 -o results/w1/w1 "
     ) in said
-    assert (
-        "hicseg diff w1.cool m1.cool::/ --replicate-a=w2.cool::/ --resolution 40kb "
-        "--region=chr1 --fdr 0.1 -p 2 -o results/contrasts/wild_vs_mutant "
-    ) in said
+    for name in ("wild_vs_mutant", "series"):
+        prefix = f"results/contrasts/{name}"
+        assert (
+            f"hicseg diff --samples {prefix}.samples.tsv --compartments {prefix}.compartments.tsv "
+            f"--phase 'gc content.bedgraph' --region=chr1 --fdr 0.1 -p 2 -o {prefix} "
+        ) in said
 
 
-def test_snakemake_refuses_a_contrast_of_unlike_samples(snakemake, conditions):
+def test_snakemake_compares_no_unlike_samples(snakemake, conditions):
     sheet = Path("config/samples.tsv")
     sheet.write_text(sheet.read_text().replace("40kb\tmutant", "20kb\tmutant"))
-    assert "Give w1 and m1 the same resolution" in snakemake("-n", code=1, **ANALYSES)
+    assert "Give w2 and m1 the same resolution" in snakemake("-n", code=1, **ANALYSES)
+    assert "series of all conditions is left out" in snakemake("-n")
 
 
 def test_snakemake_writes_nested_domains_and_compartments(cli, snakemake, conditions):
@@ -139,3 +143,27 @@ def test_snakemake_compares_conditions(cli, snakemake, conditions):
     cli("diff", "w1.cool", "m1.cool", "--replicate-a", "w2.cool", "--fdr", 0.1, "-o", "single")
     for ending in ("diff.tsv", "diff.bed"):
         assert Path(f"{prefix}.{ending}").read_text() == Path(f"single.{ending}").read_text() != ""
+
+
+def test_snakemake_runs_the_series_of_a_spreadsheet(cli, snakemake):
+    rows = ["\ufeffFile;Condition;Notes"]
+    for day, folder in enumerate(("day 0", "day 2", "it's day 4")):
+        Path("study", folder).mkdir(parents=True)
+        cli("simulate", f"study/{folder}/map.cool", "-n", 150, "--remove", day / 4)
+        rows.append(f'{folder}/map.cool;{folder};"a; b"')
+    Path("study/sheet.csv").write_text("\r\n".join([*rows, ";;"]))
+    snakemake("--cores", "2", samples="study/sheet.csv", chromosomes=["chr1"], options=OPTIONS)
+    cli("diff", "--samples", "study/sheet.csv")
+    table = Path("results/contrasts/series.diff.tsv").read_text()
+    assert table == Path("sheet.diff.tsv").read_text()
+    assert "falling" in table
+    assert len(list(Path("results").glob("map_?/*.boundaries.bed"))) == 3
+
+
+def test_snakemake_reads_a_tidy_sheet_without_hicseg(snakemake, conditions):
+    Path("config/samples.tsv").write_text("file,condition\n../w1.cool,a\n../m1.cool,b\n")
+    snakefile = Path("workflow/Snakefile")
+    hidden = 'import sys\nsys.modules["hicseg.read.samples"] = None\n'
+    snakefile.write_text(hidden + snakefile.read_text())
+    said = snakemake("-n", "-p", chromosomes=["chr1"])
+    assert "config/../m1.cool\tb" in said

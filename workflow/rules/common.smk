@@ -1,5 +1,3 @@
-import csv
-import os
 import re
 import shlex
 
@@ -7,20 +5,6 @@ from snakemake.exceptions import WorkflowError
 from snakemake.utils import validate
 
 validate(config, "../schemas/config.schema.yaml")
-
-
-def read_samples(path):
-    # Every cell stays text, so a sample named 01 or NA keeps its name.
-    with open(path, newline="", encoding="utf-8-sig") as sheet:
-        rows = [row for row in csv.DictReader(sheet, delimiter="\t", restval="")]
-    rows = [row for row in rows if any(row.values())]
-    for row in rows:
-        validate(row, "../schemas/samples.schema.yaml")
-    samples = {row["sample"]: row for row in rows}
-    if not samples or len(samples) < len(rows):
-        raise WorkflowError(f"{path} must list at least one sample, and each only once.")
-    return samples
-
 
 SAMPLES = read_samples(config["samples"])
 EXTRAS = {
@@ -38,12 +22,7 @@ wildcard_constraints:
 
 
 def split_location(sample):
-    """The file, which is what Snakemake tracks, and the `::group` after it, if any."""
-    location = SAMPLES[sample]["matrix"]
-    if "::" not in location or os.path.lexists(location):
-        return location, ""
-    file, _, group = location.rpartition("::")
-    return file, f"::{group}"
+    return split_group(SAMPLES[sample]["matrix"])
 
 
 def matrix(wildcards):
@@ -54,16 +33,13 @@ def matrix_group(wildcards):
     return split_location(wildcards.sample)[1]
 
 
-def reading_words(sample):
-    row = SAMPLES[sample]
-    words = shlex.split(row.get("options", ""))
-    if row.get("resolution"):
-        words += ["--resolution", row["resolution"]]
-    return words
+def option_words(sample):
+    return shlex.split(SAMPLES[sample].get("options", ""))
 
 
 def reading_options(wildcards):
-    return shlex.join(reading_words(wildcards.sample))
+    size = SAMPLES[wildcards.sample].get("resolution")
+    return shlex.join(option_words(wildcards.sample) + (["--resolution", size] if size else []))
 
 
 def region_options(regions):

@@ -2,6 +2,8 @@
 import math
 from functools import cache
 
+from snakemake.exceptions import IncompleteCheckpointException
+
 OWN_JOB_BINS = 100
 OWN_JOB_SHARE = 0.01
 BATCH_BINS = 10_000
@@ -70,7 +72,11 @@ def part_scores(wildcards):
 
 
 def most_bins(sample):
-    return max(sum(job.values()) for job in parts(sample))
+    try:
+        return max(sum(job.values()) for job in parts(sample))
+    except IncompleteCheckpointException:
+        # A dry run asks before the chromosomes are listed, and some Snakemakes then crash.
+        return 0
 
 
 def memory(bins, attempt):

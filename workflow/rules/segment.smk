@@ -79,10 +79,10 @@ rule gather:
         extras=extra_options,
         thresh=config["thresh"],
         prefix=lambda wildcards, output: output[0].removesuffix(".boundaries.bed"),
-    threads: 1
+    threads: config["threads"]
     resources:
         mem_mb=sample_memory,
         runtime=config["runtime"],
     shell:
         "hicseg select {input.matrix:q}{params.group:q} {input.scores:q} {params.reading} "
-        "--thresh {params.thresh} {params.extras} -o {params.prefix:q} 2> {log:q}"
+        "--thresh {params.thresh} {params.extras} -p {threads} -o {params.prefix:q} 2> {log:q}"

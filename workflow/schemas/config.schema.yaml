@@ -12,6 +12,7 @@ properties:
   nested: { type: boolean, default: false }
   compartments: { type: boolean, default: false }
   phase: { type: [string, "null"], default: "" }
+  series: { type: boolean, default: true }
   contrasts:
     type: array
     default: []
