@@ -16,7 +16,7 @@ from hicseg.run.regions import Run
 
 NAMES_SHOWN = 4
 _NO_TRACK = (
-    "A is taken to be the side with more reads and shorter domains; "
+    "A is taken to be the side with the shorter domains or the looser packing; "
     "--phase can tell, given GC content or genes"
 )
 _WEAK_TRACK = "the sign is that of a weak correlation with the --phase track"

@@ -100,6 +100,14 @@ def test_genes_and_peaks_are_counted(read, template):
     assert "density" in track.description
 
 
+def test_the_rows_of_a_bigbed_are_counted(read, tmp_path):
+    pybigtools = pytest.importorskip("pybigtools")
+    genes = (("chr1", start, end, "name") for start, end in GENES)
+    pybigtools.open(str(tmp_path / "x.bb"), "w").write({"chr1": 500}, genes)
+    track = read((tmp_path / "x.bb").read_bytes())
+    assert 100 * track(BINS) == pytest.approx([NAN, 2, 0, 0.5, 0.5], nan_ok=True)
+
+
 @pytest.mark.parametrize(
     ("content", "expected"),
     [("chr1 0 10 0.4\nchr1 20 30 0.6\nchr1 300 310 0.3\n", [0.5, NAN, NAN, 0.3, NAN]),

@@ -4,24 +4,26 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hicseg.analysis.compartments.arms import allow_for_arms
-from hicseg.analysis.compartments.patterns import Excess, hardly_alternates
+from hicseg.analysis.compartments.arms import allow_for_arms, step_in
+from hicseg.analysis.compartments.patterns import Excess
 from hicseg.analysis.compartments.phasing import Choice, choose_pattern, guess_sign
+from hicseg.analysis.compartments.plaid import FAR, hardly_alternates, is_plaid
 from hicseg.analysis.compartments.rearrangements import allow_for_rearrangements
 from hicseg.analysis.compartments.segments import project, segment
-from hicseg.analysis.compartments.table import Table, pool_map
+from hicseg.analysis.compartments.table import pool_map
 from hicseg.method.contacts.contact_map import ContactMap
-from hicseg.method.contacts.coverage import Coverage, row_sums
+from hicseg.method.contacts.coverage import Coverage
 from hicseg.model.arrays import FloatArray, IntArray
 from hicseg.model.structure import Compartments
 
 MOST_EIGENVECTORS = 10
 _CANDIDATES = 3
+_ABOVE_NOISE = 1.25
+_ABOVE_NOISE_AGAIN = 1.6
+"""A second search gives noise a second chance."""
 _FEWEST_GROUPS = 12
 _SMALLEST_VALUE = 1e-4
 _MANY_REARRANGEMENTS = 6
-_NEAR = 4
-_FEWEST_DOMAINS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,12 +34,12 @@ class _Patterns:
     """The numbers of those vectors that are plaids."""
 
     @classmethod
-    def of(cls, excess: Excess, count: int, every: bool) -> "_Patterns":
+    def of(cls, excess: Excess, above_noise: float, every: bool) -> "_Patterns":
         """Without `every`, the search ends at the first plaid."""
-        vectors = excess.eigenvectors(count)
+        vectors = excess.eigenvectors(_CANDIDATES)
         plaids: list[int] = []
         for number, vector in enumerate(vectors):
-            if (every or not plaids) and excess.is_plaid(vector):
+            if (every or not plaids) and is_plaid(excess, vector, above_noise):
                 plaids.append(number)
         return cls(excess, vectors, plaids)
 
@@ -69,13 +71,13 @@ def find_compartments(
         if eigenvector > len(vectors):
             return Compartments.none(f"there is no eigenvector {eigenvector}", rearrangements)
         allowed = [eigenvector - 1]
-        if not excess.is_plaid(vectors[eigenvector - 1]):
+        if not is_plaid(excess, vectors[eigenvector - 1], _ABOVE_NOISE):
             doubts.append(f"eigenvector {eigenvector} shows no plaid pattern")
     choice = Choice(allowed[0])
     if phase is not None:
         choice = choose_pattern(vectors, allowed, table.means(phase))
     pattern = vectors[choice.number]
-    pattern = pattern * (choice.sign or guess_sign(pattern, _hints(found, table, domains)))
+    pattern = pattern * (choice.sign or guess_sign(pattern, excess, domains))
     if len(rearrangements) >= _MANY_REARRANGEMENTS:
         doubts.append("so many rearrangements may distort the pattern")
     if hardly_alternates(pattern):
@@ -102,22 +104,14 @@ def find_compartments(
 
 def _search(excess: Excess, every: bool) -> tuple[_Patterns, str]:
     """The patterns, and what to say if none of them is a plaid."""
-    patterns = _Patterns.of(excess, _CANDIDATES, every)
+    patterns = _Patterns.of(excess, _ABOVE_NOISE, every)
     if not patterns.plaids:
-        patterns = _Patterns.of(excess.far_only(), _CANDIDATES, every)
-    if len(patterns.vectors) and (apart := allow_for_arms(patterns.excess, patterns.vectors)):
-        reason = "the far contacts only tell two arms apart, and show no plaid pattern"
-        return _Patterns.of(apart, _CANDIDATES, every) if patterns.plaids else patterns, reason
-    return patterns, "the far contacts show no plaid pattern"
-
-
-def _hints(found: ContactMap, table: Table, domains: IntArray | None) -> list[FloatArray]:
-    """Open chromatin tends to yield more reads near the diagonal, and to have shorter domains."""
-    near = np.nan_to_num(found.near[:_NEAR])
-    near[0] = 0
-    hints = [row_sums(near)[found.grid]]
-    if domains is not None and len(domains) >= _FEWEST_DOMAINS:
-        hints.append(np.full(len(found.grid), np.nan))
-        for first, stop in domains.tolist():
-            hints[-1][first:stop] = first - stop
-    return [table.means(hint) for hint in hints]
+        patterns = _Patterns.of(
+            excess.beyond(FAR * excess.table.distances.max()), _ABOVE_NOISE_AGAIN, every
+        )
+    reason = "the far contacts show no plaid pattern"
+    if len(patterns.vectors) and (cut := step_in(patterns.vectors, excess.table.sizes)):
+        above_noise = _ABOVE_NOISE if patterns.plaids else _ABOVE_NOISE_AGAIN
+        reason += ", and only tell two arms apart" * bool(patterns.plaids)
+        patterns = _Patterns.of(allow_for_arms(patterns.excess, cut), above_noise, every)
+    return patterns, reason

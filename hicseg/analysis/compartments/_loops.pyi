@@ -14,6 +14,7 @@ def pool(
     gains: FloatArray,
     shares: FloatArray,
     shift: float,
+    most: float,
     nearest: int,
     reads: FloatArray,
     lost: FloatArray,
@@ -32,13 +33,14 @@ def project(
     gains: FloatArray,
     shares: FloatArray,
     shift: float,
+    most: float,
     pooled: FloatArray,
     weights: FloatArray,
-    traits: FloatArray,
     sums: FloatArray,
 ) -> None:
-    """Add to each bin its weighted reads times the three traits of the group at their other end.
+    """Add each pixel's reads to the two sums of its row and the two of its column.
 
+    `weights` has those four factors for each pair of groups.
     A pixel of NaN counts as its share of the `pooled` reads.
     """
 

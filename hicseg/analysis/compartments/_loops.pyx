@@ -14,51 +14,61 @@ ctypedef fused number:
 
 def pool(const int32_t[::1] rows, const int32_t[::1] cols, const number[::1] values,
          const int64_t[::1] grid, const int64_t[::1] groups, const double[::1] gains,
-         const double[::1] shares, double shift, Py_ssize_t nearest, double[:, ::1] reads,
-         double[:, ::1] lost, double[::1] totals):
-    cdef Py_ssize_t k, i, j
-    cdef double value
+         const double[::1] shares, double shift, double most, Py_ssize_t nearest,
+         double[:, ::1] reads, double[:, ::1] lost, double[::1] totals):
+    cdef Py_ssize_t k = 0, count = rows.shape[0], i, j
+    cdef double value, gain, total
+    cdef double* line
     with nogil:
-        for k in range(rows.shape[0]):
-            i, j = rows[k], cols[k]
-            if grid[j] - grid[i] < nearest:
-                continue
-            if isnan(values[k]):
-                lost[groups[i], groups[j]] += shares[i] * shares[j]
-            else:
-                value = max(values[k] + shift, 0) * gains[i] * gains[j]
-                reads[groups[i], groups[j]] += value
-                totals[i] += value
-                totals[j] += value
+        while k < count:
+            i = rows[k]
+            gain, total, line = gains[i], 0, &reads[groups[i], 0]
+            while k < count and rows[k] == i and grid[cols[k]] - grid[i] < nearest:
+                k += 1
+            while k < count and rows[k] == i:
+                j, value = cols[k], values[k] + shift
+                if value > 0:
+                    value = min(value * gain * gains[j], most)
+                    line[groups[j]] += value
+                    totals[j] += value
+                    total += value
+                elif isnan(value):
+                    lost[groups[i], groups[j]] += shares[i] * shares[j]
+                k += 1
+            totals[i] += total
 
 
 def project(const int32_t[::1] rows, const int32_t[::1] cols, const number[::1] values,
             const int64_t[::1] groups, const double[::1] gains, const double[::1] shares,
-            double shift, const double[:, ::1] pooled, const double[:, ::1] weights,
-            const double[:, ::1] traits, double[:, ::1] sums):
-    cdef Py_ssize_t k = 0, count = rows.shape[0], i, j, row, col, t
-    cdef double reads
-    cdef double[3] own, trait
+            double shift, double most, const double[:, ::1] pooled,
+            const double[:, :, ::1] weights, double[:, ::1] sums):
+    cdef Py_ssize_t k = 0, count = rows.shape[0], i, j, row
+    cdef double reads, gain, first, second, to_first, to_second
+    cdef const double* line
+    cdef const double* cell
+    cdef double* others = &sums[0, 0]
     with nogil:
         while k < count:
             i = rows[k]
-            row = groups[i]
-            for t in range(3):
-                own[t], trait[t] = 0, traits[row, t]
+            row, gain, first, second = groups[i], gains[i], 0, 0
+            line = &weights[row, 0, 0]
             while k < count and rows[k] == i:
-                j = cols[k]
-                col = groups[j]
-                if isnan(values[k]):
-                    reads = pooled[row, col] * shares[i] * shares[j]
-                else:
-                    reads = max(values[k] + shift, 0) * gains[i] * gains[j]
-                reads *= weights[row, col]
-                for t in range(3):
-                    own[t] += reads * traits[col, t]
-                    sums[j, t] += reads * trait[t]
+                j, reads = cols[k], values[k] + shift
                 k += 1
-            for t in range(3):
-                sums[i, t] += own[t]
+                if reads > 0:
+                    reads = min(reads * gain * gains[j], most)
+                elif isnan(reads):
+                    reads = pooled[row, groups[j]] * shares[i] * shares[j]
+                else:
+                    continue
+                cell = line + 4 * groups[j]
+                first += reads * cell[0]
+                second += reads * cell[1]
+                to_first, to_second = reads * cell[2], reads * cell[3]
+                others[2 * j] += to_first
+                others[2 * j + 1] += to_second
+            sums[i, 0] += first
+            sums[i, 1] += second
 
 
 def partition(const double[::1] values, const double[::1] weights, double penalty):

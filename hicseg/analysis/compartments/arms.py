@@ -14,15 +14,13 @@ _ROUNDS = 2
 _LEAST_PLAID_FACTOR = 0.2
 
 
-def allow_for_arms(excess: Excess, patterns: FloatArray) -> Excess | None:
-    """None unless some mix of the patterns is little more than one step along the region.
+def allow_for_arms(excess: Excess, cut: int) -> Excess:
+    """`cut` is the first group of the second arm.
 
     Each arm and the block between them get a factor. The factors and the leading pattern are
     fitted in turn, so that an arm that is rich in A stays so.
     """
     table, expected = excess.table, excess.expected
-    if not (cut := _step(patterns, table.sizes / table.sizes.sum())):
-        return None
     arms = (np.arange(len(table)) >= cut).astype(np.int64)
     blocks, used, plaid = arms[:, None] + arms, np.sign(expected), np.ones(expected.shape)
     exposure = table.exposure
@@ -37,8 +35,20 @@ def allow_for_arms(excess: Excess, patterns: FloatArray) -> Excess | None:
     return Excess(replace(table, exposure=exposure), expected)
 
 
-def _step(patterns: FloatArray, weights: FloatArray) -> int:
-    """The first group after the step that the patterns explain best; 0 if they hardly do."""
+def deepest_cut(excess: Excess) -> int:
+    """That across which the contacts fall furthest short of the expected ones."""
+    table, size = excess.table, len(excess.table)
+    seen, due = (
+        np.cumsum((np.triu(cells) - np.tril(cells)).sum(axis=1))
+        for cells in (table.reads * (excess.expected > 0), excess.expected)
+    )
+    margin = max(round(_SHORTEST_ARM * size), 1)
+    return margin + 1 + int(ratio(seen - due, due)[margin : size - margin - 1].argmin())
+
+
+def step_in(patterns: FloatArray, sizes: FloatArray) -> int:
+    """Where some mix of the patterns is little more than one step; 0 if none is."""
+    weights = sizes / sizes.sum()
     centred = patterns - (patterns * weights).sum(axis=1, keepdims=True)
     inverse = np.linalg.pinv(np.einsum("kg,lg->kl", centred * weights, centred))
     sums, before = np.cumsum(centred * weights, axis=1), np.cumsum(weights)

@@ -5,13 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hicseg.model.arrays import FloatArray
+from hicseg.analysis.compartments.patterns import Excess
+from hicseg.model.arrays import FloatArray, IntArray
 
 _WEAKEST = 0.2
 _STANDARD_ERRORS = 2.0
 _CLOSE = 0.8
 """Of patterns that follow the track this nearly alike, the stronger is taken, with a doubt."""
 _FEWEST_COVERED = 5
+_FEWEST_DOMAINS = 25
+_NEAR, _FEWEST_NEAR = 0.05, 3
 
 
 @dataclass(frozen=True)
@@ -52,19 +55,30 @@ def choose_pattern(patterns: FloatArray, allowed: Sequence[int], track: FloatArr
             f"eigenvector {best + 1} was taken, but {rivals[0] + 1} follows the --phase track "
             "about as well"
         )
+    elif min(ranking) < best:
+        doubt = (
+            f"eigenvector {best + 1} was taken, but the stronger {min(ranking) + 1} follows the "
+            "--phase track too"
+        )
     if doubt:
         listed = ", ".join(f"E{number} {fit:.2f}" for number, fit in enumerate(correlations, 1))
         doubt += f" (rank correlations: {listed}); --eigenvector can choose"
     return Choice(best, float(np.sign(fits[best])), bool(ranking), correlations, doubt)
 
 
-def guess_sign(pattern: FloatArray, hints: Sequence[FloatArray]) -> float:
-    """Without a track: by the sum of the rank correlations with what is often high in A."""
-    total = 0.0
-    for hint in hints:
-        if (known := np.isfinite(hint)).any():
-            total += (_ranks(pattern[known]) * _ranks(hint[known])).sum()
-    return -1.0 if total < 0 else 1.0
+def guess_sign(pattern: FloatArray, excess: Excess, domains: IntArray | None) -> float:
+    """Without a track. A has the shorter domains, and at coarse bins B is the more compact."""
+    table = excess.table
+    if domains is not None and len(domains) >= _FEWEST_DOMAINS:
+        lengths = np.full(len(table.groups), np.nan)
+        for first, stop in domains.tolist():
+            lengths[first:stop] = stop - first
+        high_in_b = table.means(lengths)
+    else:
+        near = table.distances <= max(_NEAR * table.distances.max(), _FEWEST_NEAR)
+        high_in_b = (excess.values * near).sum(axis=1)
+    known = np.isfinite(high_in_b)
+    return -1.0 if (_ranks(pattern[known]) * _ranks(high_in_b[known])).sum() > 0 else 1.0
 
 
 def _ranks(values: FloatArray) -> FloatArray:

@@ -5,79 +5,96 @@ that junction. The map is cut into pieces there, and each two pieces get their o
 that is bright all over is left out.
 """
 
-from dataclasses import dataclass
+from dataclasses import replace
 from itertools import combinations, pairwise
 
 import numpy as np
 
-from hicseg.analysis.compartments.arms import allow_for_arms
-from hicseg.analysis.compartments.linear import leading_eigenvectors
+from hicseg.analysis.compartments.arms import allow_for_arms, deepest_cut
 from hicseg.analysis.compartments.patterns import Excess
-from hicseg.analysis.compartments.table import Table, joined, mean_rates, widening
-from hicseg.model.arrays import BoolArray, FloatArray
+from hicseg.analysis.compartments.spots import PRIOR_READS, Spot, brightest_spot
+from hicseg.analysis.compartments.table import Table, mean_rates, ratio
+from hicseg.model.arrays import FloatArray
 from hicseg.model.structure import Rearrangement
 
 _MOST_FOUND = 8
-_SEARCH_GROUPS = 134
-_SEARCH_READS = 10.0
-_PRIOR_READS = 3.0
 _BRIGHT = 3.0
-"""Three by three cells with this many times the contacts that the plaid gives them."""
-_STILL_BRIGHT = 1.8
+"""Intact chromosomes have dimmer spots, so those count only if the diagonal breaks off too."""
+_BRIGHT_NEARBY = 5.0
+_NEAR_DIAGONAL = 0.15
+_BROKEN = 0.35
+_HALF_BROKEN = 0.7
+"""One copy of two may be intact."""
 _USUAL = 1.4
-_DARK = 0.5
-_PEAKED = 2.0
-"""A junction is this much brighter than the rest of its block."""
 _NEAR_JUNCTION = 0.05
-
-
-@dataclass(frozen=True)
-class _Spot:
-    """In groups."""
-
-    rows: slice
-    cols: slice
-    junction: tuple[int, int] | None
+_REFITS = 4
 
 
 def allow_for_rearrangements(table: Table) -> tuple[Excess, tuple[Rearrangement, ...]]:
     """The excess over an expected value that allows for them, and what was found."""
-    cuts, found, firsts = {0, len(table)}, [], table.firsts.tolist()
-    expected = _expected(table, sorted(cuts))
+    cuts, firsts = {0, len(table)}, table.firsts.tolist()
+    found: list[Rearrangement] = []
+    expected = _expected(table, cuts)
     for number in range(_MOST_FOUND):
-        if (spot := _brightest_spot(table, expected)) is None:
+        if (spot := brightest_spot(table, expected)) is None:
             break
-        if not number and (apart := _explained_by_arms(Excess(table, expected), spot)):
-            table, expected = apart.table, apart.expected
-            continue
         ends = set() if spot.junction is None else _breakpoints(table, expected, *spot.junction)
         new = {end for end in ends if min(abs(end - cut) for cut in cuts) > 2}
-        if new:
+        is_near = spot.cols.start - spot.rows.stop < _NEAR_DIAGONAL * len(table)
+        is_bright = spot.brightness >= (_BRIGHT_NEARBY if is_near else _BRIGHT)
+        most = _HALF_BROKEN if is_bright else _BROKEN
+        breaks_off = bool(new) and all(_across(table, expected, cut) < most for cut in new)
+        if not (is_bright or breaks_off):
+            break
+        if not number and (apart := _explained_by_arms(Excess(table, expected), spot)):
+            table = apart.table
+        elif breaks_off:
             cuts |= new
             found += [Rearrangement(((firsts[cut], firsts[cut]),)) for cut in sorted(new)]
         else:
-            left_out = np.zeros(expected.shape, np.bool_)
-            left_out[spot.rows, spot.cols] = True
-            table = table.without(left_out)
-            if spot.junction is None:
+            table = _without(table, spot, cuts)
+            # A junction of known breakpoints, or of the two ends of a circle, is no news.
+            if spot.junction is None or new:
                 spans = ((firsts[side.start], firsts[side.stop]) for side in (spot.rows, spot.cols))
                 found.append(Rearrangement(tuple(spans)))
-        expected = _expected(table, sorted(cuts))
+        expected = _expected(table, cuts)
     return Excess(table, expected), tuple(found)
 
 
-def _explained_by_arms(excess: Excess, spot: _Spot) -> Excess | None:
+def _without(table: Table, spot: Spot, cuts: set[int]) -> Table:
+    """Balancing has dimmed the rest of a bright block's rows, so their coverage is fitted anew."""
+    left_out, touched = np.zeros(table.reads.shape, np.bool_), np.zeros(len(table), np.bool_)
+    left_out[spot.rows, spot.cols] = touched[spot.rows] = touched[spot.cols] = True
+    table = table.without(left_out)
+    for _ in range(_REFITS):
+        expected = _expected(table, cuts)
+        seen = ratio((table.reads * (expected > 0)).sum(axis=1), expected.sum(axis=1))
+        factors = np.where(touched & (seen > 0), seen, 1) ** 0.7
+        table = replace(table, exposure=table.exposure * np.outer(factors, factors))
+    return table
+
+
+def _across(table: Table, expected: FloatArray, cut: int) -> float:
+    """Observed over expected between the neighbours on the two sides of a cut."""
+    reach = max(round(_NEAR_JUNCTION * len(table)), 3)
+    across = slice(max(cut - reach, 0), cut), slice(cut, cut + reach)
+    due = expected[across]
+    return float(table.reads[across][due > 0].sum() / due.sum()) if due.any() else 1.0
+
+
+def _explained_by_arms(excess: Excess, spot: Spot) -> Excess | None:
     """Where two arms hardly meet, the far corner of each looks bright."""
-    if (apart := allow_for_arms(excess, excess.eigenvectors(3))) is None:
-        return None
+    apart = allow_for_arms(excess, deepest_cut(excess))
     cells = spot.rows, spot.cols
     return apart if apart.table.reads[cells].sum() < _USUAL * apart.expected[cells].sum() else None
 
 
-def _expected(table: Table, cuts: list[int]) -> FloatArray:
+def _expected(table: Table, cuts: set[int]) -> FloatArray:
     """Within the pieces by distance; between two, along whichever diagonals fit better."""
     reads, exposure, positions = table.reads, table.exposure, table.positions
-    pieces = [slice(*span) for span in pairwise(cuts)]
+    pieces = [slice(*span) for span in pairwise(sorted(cuts))]
+    if len(pieces) == 1:
+        return exposure * mean_rates(reads, exposure, table.distances)
     within = np.zeros(reads.shape)
     for piece in pieces:
         within[piece, piece] = exposure[piece, piece]
@@ -91,65 +108,6 @@ def _expected(table: Table, cuts: list[int]) -> FloatArray:
     return expected
 
 
-def _brightest_spot(table: Table, expected: FloatArray) -> _Spot | None:
-    size, used = len(table), expected > 0
-    step = max(-(-size // _SEARCH_GROUPS), widening(table.reads, used, _SEARCH_READS))
-    logs, known = _unexplained(joined(table.reads * used, step), joined(expected, step))
-    means = _boxes(logs) / np.maximum(_boxes(known.astype(np.float64)), 4)
-    row, col = divmod(int(means.argmax()), len(means))
-    if means[row, col] < np.log(_BRIGHT):
-        return None
-    gains = (logs - np.log(_STILL_BRIGHT)) * known
-    rows, cols = slice(max(row - 1, 0), row + 2), slice(max(col - 1, 0), col + 2)
-    box = logs[rows, cols]
-    down, across = divmod(int(box.argmax()), box.shape[1])
-    row, col = rows.start + down, cols.start + across
-    for _ in range(4):
-        rows = _best_run(gains[:, cols].sum(axis=1), row)
-        cols = _best_run(gains[rows].sum(axis=0), col)
-    peaked = box.max() - np.median(logs[rows, cols][known[rows, cols]]) > np.log(_PEAKED)
-    rows, cols = (slice(step * side.start, min(step * side.stop, size)) for side in (rows, cols))
-    centre = min(step * row + step // 2, size - 1), min(step * col + step // 2, size - 1)
-    return _Spot(rows, cols, centre if peaked else None)
-
-
-def _unexplained(reads: FloatArray, expected: FloatArray) -> tuple[FloatArray, BoolArray]:
-    """Log observed/expected, less the plaid that fits most cells, and where it is known."""
-    size = len(reads)
-    offsets = np.abs(np.arange(size)[:, None] - np.arange(size))
-    known = (expected > 0) & (offsets > 1)
-    logs = np.log((reads + _PRIOR_READS) / (expected + _PRIOR_READS))
-    if not known.any():
-        return np.zeros(logs.shape), known
-    # A bright block has raised the means of its diagonals, but hardly their medians.
-    classes = np.minimum(offsets, 2 * size // 3)[known] // 2
-    ordered, counts = logs[known][np.lexsort((logs[known], classes))], np.bincount(classes)
-    logs[known] -= ordered[(np.cumsum(counts) - (counts + 1) // 2)[classes]]
-    # Balancing blows up the few contacts of a group that is hardly mappable.
-    mappable = 2 * (known & (logs < np.log(_DARK))).sum(axis=1) < known.sum(axis=1)
-    known &= np.outer(mappable, mappable)
-    if not known.any():
-        return np.zeros(logs.shape), known
-    usual = np.clip(logs, *np.quantile(logs[known], [0.05, 0.95])) * known
-    eigenvalues, vectors = leading_eigenvectors(usual, 3)
-    plaid = np.einsum("k,ki,kj->ij", eigenvalues, vectors, vectors)
-    known &= np.triu(known)
-    return np.minimum(logs - plaid, logs) * known, known
-
-
-def _boxes(cells: FloatArray) -> FloatArray:
-    """The sum of each cell and the eight around it."""
-    padded = np.pad(cells, 1)
-    rows = padded[:-2] + padded[1:-1] + padded[2:]
-    return np.asarray(rows[:, :-2] + rows[:, 1:-1] + rows[:, 2:])
-
-
-def _best_run(gains: FloatArray, inside: int) -> slice:
-    """The shortest run with the greatest sum, of those that hold `inside`."""
-    before, after = np.cumsum(gains[inside::-1]), np.cumsum(gains[inside:])
-    return slice(inside - int(before.argmax()), inside + int(after.argmax()) + 1)
-
-
 def _breakpoints(table: Table, expected: FloatArray, row: int, col: int) -> set[int]:
     """On each axis, where the contacts with the junction's other side change most abruptly."""
     size, cuts = len(table), set()
@@ -158,7 +116,7 @@ def _breakpoints(table: Table, expected: FloatArray, row: int, col: int) -> set[
         first = max(own - reach, 0)
         block = slice(first, own + reach + 1), slice(max(other - reach, 0), other + reach + 1)
         seen, due = table.reads[block] * (expected[block] > 0), expected[block]
-        logs = np.log((seen + _PRIOR_READS) / (due + _PRIOR_READS))
+        logs = np.log((seen + PRIOR_READS) / (due + PRIOR_READS))
         steps = np.abs(np.diff(logs, axis=0)).mean(axis=1)
         at_end = min(own, size - 1 - own) <= reach // 4
         if not at_end:

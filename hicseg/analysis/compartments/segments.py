@@ -3,7 +3,6 @@
 import numpy as np
 
 from hicseg.analysis.compartments import _loops
-from hicseg.analysis.compartments.linear import times
 from hicseg.analysis.compartments.patterns import Excess
 from hicseg.analysis.compartments.table import ratio
 from hicseg.model.arrays import FloatArray, IntArray
@@ -27,23 +26,20 @@ def project(
     other group's sign reversed holds only noise, which gives the precision its scale.
     """
     table, precision, groups = excess.table, excess.precision, excess.table.groups
-    weights = ratio(precision * (excess.values + 1), table.reads)
-    scrambled = pattern * (-1) ** np.arange(len(table))
-    traits = np.column_stack([np.ones(len(table)), pattern, scrambled])
-    sums = np.zeros((len(groups), 3))
+    traits = np.array([pattern, pattern * (-1) ** np.arange(len(table))])
+    means = ratio(np.einsum("gh,th->tg", precision, traits), precision.sum(axis=1))
+    centred = traits[:, None, :] - means[:, :, None]
+    for_rows = centred * ratio(precision * (excess.values + 1), table.reads)
+    weights = np.ascontiguousarray(np.dstack([*for_rows, *(each.T for each in for_rows)]))
+    sums = np.zeros((len(groups), 2))
     for rows, cols, values in pixels.chunks():
         _loops.project(
-            rows, cols, values, groups, table.gains, table.shares, table.shift, table.reads,
-            weights, traits, sums,
+            rows, cols, values, groups, table.gains, table.shares, table.shift, table.most,
+            table.reads, weights, sums,
         )  # fmt: skip
-    total = precision.sum(axis=1)
-    means = [ratio(times(precision, trait), total) for trait in (pattern, scrambled)]
-    squares = (pattern - means[0][:, None]) ** 2
+    squares = centred[0] ** 2
     spread = (precision * squares).sum(axis=1)
-    slopes, noise = (
-        ratio(sums[:, trait] - mean[groups] * sums[:, 0], table.shares * spread[groups])
-        for trait, mean in enumerate(means, 1)
-    )
+    slopes, noise = ratio(sums.T, table.shares * spread[groups])
     poisson = (ratio(precision**2, excess.expected) * squares).sum(axis=1)
     precisions = table.shares * ratio(spread**2, poisson)[groups]
     scatter = (noise**2 * precisions)[precisions > 0]

@@ -11,7 +11,9 @@ from hicseg.method.contacts.contact_map import ContactMap
 from hicseg.method.contacts.coverage import Coverage
 from hicseg.model.arrays import BoolArray, FloatArray, IntArray
 
-MOST_GROUPS = 400
+_MOST_GROUPS = 400
+_USUAL_GROUPS = 256
+"""Of a map with many bins. More cost time, and the second pass restores the detail."""
 _FEWEST_GROUPS = 40
 _ENOUGH_READS = 1.0
 """Groups are widened until a usual cell holds this many."""
@@ -26,7 +28,7 @@ class Table:
     exposure: FloatArray
     """The reads that a cell would hold if distance did not matter; 0 where it is not used."""
     positions: IntArray
-    """Of each group, in group widths from the start of the region."""
+    """Of each group, in group widths from the first bin with data."""
     groups: IntArray
     """Each bin's group. A bin without data has that of a neighbour."""
     gains: FloatArray
@@ -34,6 +36,8 @@ class Table:
     shares: FloatArray
     """Each bin's share of its group's coverage."""
     shift: float
+    most: float
+    """The reads that one pixel counts for at most."""
     width: int
     """Of a group, in bins."""
 
@@ -69,14 +73,16 @@ class Table:
 def pool_map(found: ContactMap, coverage: Coverage) -> Table:
     """The first pass over the pixels."""
     grid, gains = found.grid, _gains(found, coverage)
-    width = -(-(int(grid[-1]) + 1) // MOST_GROUPS)
-    groups, count = grid // width, int(grid[-1]) // width + 1
+    first, last = grid[gains > 0][[0, -1]].tolist() if gains.any() else (0, 0)
+    width = max(-(-(last + 1 - first) // _MOST_GROUPS), (last + 1 - first) // _USUAL_GROUPS)
+    groups, count = (np.clip(grid, first, last) - first) // width, (last - first) // width + 1
     shares = ratio(np.sign(gains), _sums(groups, gains > 0)[groups])
     (reads, lost), totals = np.zeros((2, count, count)), np.zeros(len(grid))
+    most = _most_reads(found, found.on_grid(gains), coverage)
     for rows, cols, values in found.pixels.chunks():
         _loops.pool(
-            rows, cols, values, grid, groups, gains, shares, coverage.shift, coverage.nearest,
-            reads, lost, totals,
+            rows, cols, values, grid, groups, gains, shares, coverage.shift, most,
+            coverage.nearest, reads, lost, totals,
         )  # fmt: skip
     gains *= totals > 0
     bias = totals if coverage.balanced else gains
@@ -98,7 +104,9 @@ def pool_map(found: ContactMap, coverage: Coverage) -> Table:
         scales /= _sums(groups, bias) / _sums(groups, gains > 0)
         exposure *= np.outer(scales, scales)
     shares = ratio(bias, _sums(groups, bias)[groups])
-    table = Table(reads, exposure, positions, groups, gains, shares, coverage.shift, width * step)
+    table = Table(
+        reads, exposure, positions, groups, gains, shares, coverage.shift, most, width * step
+    )
     # Such cells hold pixels of the diagonals that are left out.
     return table.without((table.distances - 1) * table.width + 1 < coverage.nearest)
 
@@ -126,7 +134,7 @@ def mean_rates(reads: FloatArray, exposure: FloatArray, classes: IntArray) -> Fl
 
 def ratio(top: FloatArray, bottom: FloatArray) -> FloatArray:
     """0 where the bottom is."""
-    return np.asarray(np.divide(top, bottom, out=np.zeros(bottom.shape), where=bottom > 0))
+    return np.asarray(np.divide(top, bottom, out=np.zeros(top.shape), where=bottom > 0))
 
 
 def _sums(classes: IntArray, values: FloatArray | BoolArray, count: int = 0) -> FloatArray:
@@ -141,6 +149,13 @@ def _gains(found: ContactMap, coverage: Coverage) -> FloatArray:
     if found.weights is not None:
         usable &= found.weights > 0
     return np.where(gains > 0, gains, usual) * usable
+
+
+def _most_reads(found: ContactMap, gains: FloatArray, coverage: Coverage) -> float:
+    """A pixel that outshines the brightest diagonal is an artefact, and would upset balancing."""
+    offset = min(coverage.nearest, len(found.near) - 1)
+    reads = (found.near[offset, :-offset] + coverage.shift) * gains[:-offset] * gains[offset:]
+    return float(np.quantile(reads[reads > 0], 0.999)) if (reads > 0).any() else np.inf
 
 
 def _balancing_scales(reads: FloatArray, sizes: FloatArray) -> FloatArray:
