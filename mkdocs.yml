@@ -21,6 +21,7 @@ nav:
       - inputs.md
       - outputs.md
       - structure.md
+      - compartments.md
       - diff.md
       - compare.md
       - plot.md

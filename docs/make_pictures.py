@@ -27,7 +27,11 @@ CORTEX = {
     "nij.chr19.txt.gz": "formats/cortex_chr19_40kb.dense.txt.gz",
     "cortex_mm9_dixon_domains.bed": "evidence/cortex_mm9_dixon_domains.bed",
 }
-PAGES = {"guide/figures.md": CHR20, "tutorial.md": CORTEX}
+GENOME = {
+    "GM12878.cool": "compartments/GM12878-DpnII_hg19_genome_1Mb.cool",
+    "CpG.bedGraph.gz": "compartments/hg19_CpG_100kb.bedGraph.gz",
+}
+PAGES = {"guide/figures.md": CHR20, "guide/compartments.md": GENOME, "tutorial.md": CORTEX}
 """For each page, the files that its commands name, and their places in the public data."""
 
 LARGEST_WIDTH = 1400
