@@ -1,5 +1,7 @@
 """What is drawn over and beside a map: domain outlines, score tracks and their key."""
 
+import math
+
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -39,8 +41,8 @@ def draw_tads(axes: Axes, scene: Scene, inches: float, *, flat: bool) -> None:
     rows, cols = (ends.reshape(-1, 4)[:, :3] for ends in outline(spans[shown]))
     points = np.dstack([(rows + cols) / 2, cols - rows] if flat else [cols, rows])
     emphasis = scene.tad_emphasis[shown]
-    widths = line_width(int(shown.sum()) // 3, inches) * (0.35 + 0.85 * emphasis)
-    shades = to_rgba_array([INK] * len(widths), 0.2 + 0.8 * emphasis) if len(widths) else INK
+    widths = line_width(int(shown.sum()) // 3, inches) * (0.4 + 0.8 * emphasis)
+    shades = to_rgba_array([INK] * len(widths), 0.45 + 0.55 * emphasis) if len(widths) else INK
     lines = LineCollection(list(points), colors=shades, linewidths=widths, gid="tads")
     axes.add_collection(lines, autolim=False)
 
@@ -90,25 +92,31 @@ def draw_track(
         )
         heights = np.repeat(side.track.scores[side.change_points[chosen]], 3)
         axes.plot(*oriented(ends.ravel(), heights), color=INK, lw=1, gid="intervals")
-    lowest = 0.0
+    lowest, highest = 0.0, _top_of_axis(side, thresh)
     if side.overlay is not None:
         others = side.overlay[(span[0] <= side.overlay) & (side.overlay <= span[1])]
-        ticks = oriented(np.repeat(others, 3), np.tile([*_OVERLAY_LANE, np.nan], len(others)))
+        lane = highest * np.array([*_OVERLAY_LANE, np.nan])
+        ticks = oriented(np.repeat(others, 3), np.tile(lane, len(others)))
         axes.plot(*ticks, color=OVERLAY, lw=line_width(len(others), 10), gid="overlay")
-        lowest = _OVERLAY_LANE[0] - 0.05
+        lowest = lane[0] - 0.05 * highest
 
     along, across = (axes.yaxis, axes.xaxis) if upright else (axes.xaxis, axes.yaxis)
     along.set_ticks([])
-    across.set_ticks([0, 1])
+    across.set_ticks([0, highest], ["0", f"{highest:g}"])
     across.set_label_text("score")
     axes.spines[["bottom", "right", "left" if upright else "top"]].set_visible(False)
-    axes.spines["top" if upright else "left"].set_bounds(0, 1)
+    axes.spines["top" if upright else "left"].set_bounds(0, highest)
     if upright:
         axes.xaxis.tick_top()
         axes.xaxis.set_label_position("top")
-        axes.set(ylim=span[::-1], xlim=(lowest, 1.08))
+        axes.set(ylim=span[::-1], xlim=(lowest, 1.08 * highest))
     else:
-        axes.set(xlim=span, ylim=(lowest, 1.08))
+        axes.set(xlim=span, ylim=(lowest, 1.08 * highest))
+
+
+def _top_of_axis(side: Side, thresh: float) -> float:
+    """The same for every view of a region."""
+    return math.ceil(10 * np.nan_to_num(side.track.scores).max(initial=thresh)) / 10
 
 
 def key_entries(scene: Scene) -> list[tuple[Artist, str]]:

@@ -120,9 +120,9 @@ class Scene:
 
     @property
     def tad_emphasis(self) -> FloatArray:
-        """From 0 to 1, by rank, so that a few stand out however the scores are spread."""
+        """From 0 to 1, by rank, so that the strong stand out however the scores are spread."""
         scores = np.empty(0) if self.tads is None else self.tads.scores
-        return (np.searchsorted(np.sort(scores), scores, side="right") / max(len(scores), 1)) ** 2
+        return np.searchsorted(np.sort(scores), scores, side="right") / max(len(scores), 1)
 
     @property
     def parents(self) -> IntArray:

@@ -108,7 +108,8 @@ def _usual_depth(scene: Scene) -> int:
     spans = np.vstack([side.domains, scene.tad_spans, scene.parents])
     sizes = np.diff(spans[side.overlaps(spans)]) / side.whole.width
     large = np.quantile(sizes, 0.95) if sizes.size else len(side.bins)
-    return scene.segmentation.scores.window or round(max(2 * large, len(side.bins) / 3, 60))
+    share = 1 / 3 if scene.tads is None else 1 / 6
+    return scene.segmentation.scores.window or round(max(2 * large, share * len(side.bins), 60))
 
 
 def _reach_of_data(scene: Scene, raster: Raster) -> float:
@@ -127,9 +128,7 @@ def _draw_triangle(
     middle, distance = pixel_centres(start, end, across), pixel_centres(reach, 0, down)[:, None]
     rows, cols = middle - distance / 2, middle + distance / 2
     contacts = sample_contacts(scene, raster, rows, cols)
-    # The main diagonal would take much of the range, so it is left to saturate.
-    beyond = raster.means[:, 1:]
-    scale = choose_scale(beyond if (np.abs(beyond) > 0).any() else raster.means)
+    scale = choose_scale(raster.means)
     image = scale.paint(contacts)
     image[(rows < start) | (cols >= end)] = 255
     axes.imshow(image, extent=(start, end, 0, reach), aspect="auto", interpolation="none")

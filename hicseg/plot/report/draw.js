@@ -142,8 +142,8 @@ class Picture {
     for (const [start, end, emphasis] of tads) {
       const [left, right] = [rows.shareOf(start), rows.shareOf(end)];
       if (right < 0 || left > 1 || (right - left) * this.width < 2) continue;
-      this.pen.globalAlpha = 0.15 + 0.85 * emphasis;
-      this.trace(outline([[start, end]]), shade, width * (0.5 + 0.7 * emphasis));
+      this.pen.globalAlpha = 0.4 + 0.6 * emphasis;
+      this.trace(outline([[start, end]]), shade, width * (0.5 + 0.8 * emphasis));
     }
     this.pen.globalAlpha = 1;
   }
