@@ -48,6 +48,17 @@ def test_signalling_nan_is_a_missing_cell(write_text, write_cooler, counts, load
         assert np.argwhere(np.isnan(load(path)[2])).tolist() == [[0, 1], [1, 0]]
 
 
+def test_zeros_among_the_attributes_do_not_hang(write_cooler):
+    """In a process of its own, since nothing else could stop HDF5."""
+    path = Path(write_cooler())
+    content = path.read_bytes()
+    first_object = content.index(b"GCOL") + 16
+    path.write_bytes(content[:first_object] + bytes(32) + content[first_object + 32 :])
+    command = [sys.executable, "-m", "hicseg", "info", path]
+    done = subprocess.run(command, capture_output=True, text=True, check=False, timeout=120)
+    assert "the text of its attributes is broken" in done.stderr
+
+
 def test_a_message_stays_one_short_line():
     message = str(InputError(f"There is no file a\nb{'9' * 5000}z. Check it."))
     assert message.startswith("There is no file a\\nb999")

@@ -13,6 +13,7 @@ from hicseg.model.arrays import IntArray
 from hicseg.read.base.bintable import check_bin_count
 from hicseg.read.base.faults import damaged, reporting_damage
 from hicseg.read.formats.chunks import ChunkedColumn
+from hicseg.read.formats.string_heap import check_string_heaps
 
 _MAX_COLUMN_BYTES = 1 << 30
 
@@ -33,6 +34,8 @@ def open_hdf5(path: Path, name: str) -> Iterator[h5py.File]:
 
 
 def attribute(node: h5py.HLObject, key: str) -> str | None:
+    if key in node.attrs and node.attrs.get_id(key).dtype.kind == "O":
+        check_string_heaps(node)
     value = node.attrs.get(key)
     return None if value is None else _as_text(value)
 
