@@ -14,7 +14,11 @@ def sanitized_environment(root, folder, megabytes):
     built = shutil.ignore_patterns("*.so", "__pycache__")
     shutil.copytree(root / "hicseg", copy / "hicseg", ignore=built)
     shutil.copy(root / "setup.py", copy)
-    print("Building under AddressSanitizer, which takes some minutes.", flush=True)
+    # No parser reaches the solver, and its build would take the longest.
+    for solver in (root / "hicseg").glob("_core.*.so"):
+        shutil.copy(solver, copy / "hicseg")
+        (copy / "hicseg" / "_core.pyx").unlink(missing_ok=True)
+    print("Building under AddressSanitizer, which takes a few minutes.", flush=True)
     build = subprocess.run(
         [sys.executable, "setup.py", "build_ext", "--inplace", "--parallel", "2"],
         cwd=copy,
