@@ -8,13 +8,11 @@ from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any
-from unittest import mock
 
 import cooler
 import numpy as np
 
 import hicseg
-from hicseg.method.contacts import procedure
 from hicseg.model.arrays import FloatArray
 
 INSULATION_WINDOWS = (3, 5, 10, 20)
@@ -62,16 +60,6 @@ def segmented(path: Path, **options: Any) -> hicseg.GenomeSegmentation:
 def ranked(path: Path, **options: Any) -> FloatArray:
     """hicseg's boundaries at the default threshold."""
     return _best_first(segmented(path, **options))
-
-
-def without_votes(path: Path, **options: Any) -> FloatArray:
-    """The same when the lasso gives every bin the typical votes."""
-
-    def equal(levels: Any, *rest: Any) -> dict[int, FloatArray]:
-        return {level.pooling: np.ones(levels[0].size) for level in levels}
-
-    with mock.patch.object(procedure, "votes_by_level", equal):
-        return _best_first(hicseg.segment_genome(path, **options))
 
 
 def _best_first(genome: hicseg.GenomeSegmentation) -> FloatArray:

@@ -8,7 +8,7 @@ from pathlib import Path
 import cooler
 import numpy as np
 import pandas as pd
-from callers import insulation, ranked, without_votes
+from callers import insulation, ranked
 from evidence import intervals
 from report import run_parts, table
 
@@ -69,7 +69,6 @@ def results(data: Path) -> pd.DataFrame:
         calls = {name: group.position.to_numpy() for name, group in stored.groupby("caller")}
         calls |= {f"cooltools{w}": c for w, c in insulation(each.path, each.region).items()}
         calls["hicseg"] = ranked(each.path, region=each.region)
-        calls["without votes"] = without_votes(each.path, region=each.region)
         calls["window"] = ranked(each.path, region=each.region, window="60bins")
         rows.append({name: each.enrichment(positions) for name, positions in calls.items()})
     found = pd.DataFrame(rows, index=[each.path.stem for each in panel_maps(data)])
@@ -95,8 +94,7 @@ def enrichment(data: Path) -> None:
         means = ([_mean(maps, settings[s], group) for s in settings] for group in groups.values())
         return [label, *map(max, means)]
 
-    ours = {"**hicseg**": "hicseg", "hicseg `--window 60bins`": "window",
-            "hicseg without the lasso's votes": "without votes"}  # fmt: skip
+    ours = {"**hicseg**": "hicseg", "hicseg `--window 60bins`": "window"}
     rows = [row(*pair) for pair in ours.items()] + [row(peer, peer) for peer in PEERS]
     table(["", *(f"{sum(group)} {name}" for name, group in groups.items())], rows)
     ratios = (found.hicseg / _best_peer(found))[[each.count >= 30 for each in maps]]

@@ -17,6 +17,7 @@ settings.load_profile("seeded")
 ROOT = Path(__file__).resolve().parents[1]
 QUICK = (
     "analysis/test_compare", "api/", "cli/test_help", "method/test_contacts", "method/test_lars",
+    "method/test_domain_lasso",
     "model/", "read/", "run/", "simulate/", "test_scorefile",
 )  # fmt: skip
 SLOW_READERS = ("test_read_public_data", "test_read_text_properties")

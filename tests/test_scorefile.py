@@ -9,7 +9,7 @@ from hicseg.model.results import Details, RegionScores, Scores, Track
 @pytest.mark.parametrize("chrom", ["chr1", "100%s", "χ {0}"])
 @pytest.mark.parametrize("detailed", [False, True])
 def test_rows_are_what_python_would_print(monkeypatch, chrom, detailed):
-    monkeypatch.setattr(scorefile, "_ROWS_AT_ONCE", 64)
+    monkeypatch.setattr(scorefile.writing, "_ROWS_AT_ONCE", 64)
     rng, size, offset = np.random.default_rng(0), 200, 95
     edges = np.r_[0, 9, 10, np.sort(rng.integers(11, 10 ** rng.integers(2, 19, size - 2)))]
     scores = np.r_[0, 1, 1e-6, np.nan, rng.random(size - 4).round(6)]

@@ -7,15 +7,15 @@ import numpy as np
 
 from hicseg.analysis.compartments import find_compartments
 from hicseg.analysis.nested import nest
-from hicseg.analysis.ratios import Ratios
 from hicseg.method.contacts.contact_map import ContactMap
 from hicseg.method.contacts.coverage import fit_coverage
-from hicseg.method.workers import Workers
+from hicseg.method.contacts.procedure import score_contacts
+from hicseg.method.workers import Workers, ignore_progress
 from hicseg.model.arrays import FloatArray
 from hicseg.model.genome import Bins
-from hicseg.model.results import RegionResult
+from hicseg.model.results import RegionResult, Scores
 from hicseg.model.settings import Settings
-from hicseg.model.structure import Compartments, NestedDomains
+from hicseg.model.structure import Compartments
 from hicseg.model.tads import Tads
 
 _NO_CONTACT_MAP = "it is not a symmetric contact map"
@@ -44,25 +44,30 @@ class Analyses:
         track = fit.scores.row_track
         domains = np.array(track.domains(fit.rows, bins.grid), dtype=np.int64).reshape(-1, 2)
         note = _NO_CONTACT_MAP if found is None else "" if len(domains) else "it has no domains"
-        fitted = None if found is None else fit_coverage(found, settings)
-
-        def hierarchy() -> NestedDomains:
-            near = None
-            if found and fitted and not note:
-                near = Ratios.between(domains, found, fitted)
-            return nest(domains if fit.scores.symmetric else domains[:0], track, near, note)
-
-        if self.tads:
-            tree = hierarchy()
-            ones = np.ones(len(tree.starts))
+        if self.tads or self.nested:
+            tads = _tads(fit.scores, found, settings, workers)
+            leaves = domains if fit.scores.symmetric else domains[:0]
             result = replace(
-                result, tads=Tads(tree.starts, tree.stops, tree.scores, 1 + tree.scores, ones, note)
+                result,
+                tads=tads if self.tads else None,
+                nested=nest(leaves, track, tads, note) if self.nested else None,
             )
-        nesting = workers.in_background(hierarchy) if self.nested else None
         if self.compartments:
             compartments = Compartments.none(_NO_FAR_BLOCKS if found else _NO_CONTACT_MAP)
-            if found and fitted and fit.scores.window is None:
+            if found and fit.scores.window is None:
+                fitted = fit_coverage(found, settings)
                 phase = None if self.phase is None else self.phase(bins)
                 compartments = find_compartments(found, fitted, phase, self.eigenvector, domains)
             result = replace(result, compartments=compartments)
-        return replace(result, nested=nesting.result()) if nesting else result
+        return result
+
+
+def _tads(scores: Scores, found: ContactMap | None, settings: Settings, workers: Workers) -> Tads:
+    if found is None or not scores.symmetric:
+        return Tads.none(_NO_CONTACT_MAP)
+    if scores.tads is None:
+        # Scores of the paper's method, or of an earlier release, hold none.
+        plain = Settings(window=settings.window, seed=settings.seed, balance=settings.balance)
+        scores = score_contacts(found, plain, workers, ignore_progress)
+    assert scores.tads is not None
+    return replace(scores.tads, note=scores.note)

@@ -26,7 +26,6 @@ from hicseg.errors import UsageError
 from hicseg.method.workers import Progress, ignore_progress
 from hicseg.model.settings import (
     DEFAULT_FDR,
-    DEFAULT_SUBSAMPLES,
     DEFAULT_THRESH,
     Settings,
     check_count,
@@ -99,7 +98,7 @@ def diff(
     eigenvector: int | None = None,
     fdr: float = DEFAULT_FDR,
     thresh: float = DEFAULT_THRESH,
-    subsamples: int = DEFAULT_SUBSAMPLES,
+    subsamples: int | None = None,
     seed: int = 0,
     region: str | Sequence[str] | None = None,
     view: Any = None,

@@ -25,7 +25,6 @@ from hicseg.api.tables import GenomeSegmentation
 from hicseg.errors import UsageError
 from hicseg.method.workers import Progress, ignore_progress
 from hicseg.model.settings import (
-    DEFAULT_SUBSAMPLES,
     DEFAULT_THRESH,
     Settings,
     check_count,
@@ -54,7 +53,7 @@ def segment_genome(
     *,
     window: int | str | None = None,
     method: str = "refined",
-    subsamples: int = DEFAULT_SUBSAMPLES,
+    subsamples: int | None = None,
     max_active: int | None = None,
     seed: int = 0,
     transform: str | None = None,

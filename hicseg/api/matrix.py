@@ -15,7 +15,6 @@ from hicseg.method.workers import Workers, ignore_progress
 from hicseg.model.genome import Region
 from hicseg.model.results import RegionResult, Scores, Segmentation
 from hicseg.model.settings import (
-    DEFAULT_SUBSAMPLES,
     DEFAULT_THRESH,
     Settings,
     check_count,
@@ -40,7 +39,7 @@ def segment(
     *,
     method: str = "refined",
     window: int | str | None = None,
-    subsamples: int = DEFAULT_SUBSAMPLES,
+    subsamples: int | None = None,
     max_active: int | None = None,
     seed: int = 0,
     transform: str | None = None,

@@ -15,7 +15,7 @@ from hicseg.cli.reading import Reading, Regions, View
 from hicseg.cli.terminal import emit, progress_bar, say, set_verbosity
 from hicseg.cli.writing import Eigenvector, Phase, PhaseColumn, output_prefix
 from hicseg.model.phrases import count_of
-from hicseg.model.settings import DEFAULT_FDR, DEFAULT_SUBSAMPLES, DEFAULT_THRESH
+from hicseg.model.settings import DEFAULT_FDR, DEFAULT_THRESH
 from hicseg.read import BED_KINDS, input_stem
 from hicseg.write.diff import diff_tsv
 
@@ -78,7 +78,7 @@ def command(
     eigenvector: Eigenvector = None,
     fdr: Fdr = DEFAULT_FDR,
     thresh: opt.Thresh = DEFAULT_THRESH,
-    subsamples: opt.Subsamples = DEFAULT_SUBSAMPLES,
+    subsamples: opt.Subsamples = None,
     seed: opt.Seed = 0,
     region: Regions = None,
     view: View = None,

@@ -23,7 +23,15 @@ ScoreFiles = Annotated[
 Thresh = Annotated[
     float, option("Method", "--thresh", metavar="T", help="In (0, 1]; lower gives more boundaries.")
 ]
-Subsamples = Annotated[int, option("Method", "--subsamples", metavar="M", help="How many to draw.")]
+Subsamples = Annotated[
+    int | None,
+    option(
+        "Method",
+        "--subsamples",
+        metavar="M",
+        help="How many to draw: 20 for a contact map, or else 100.",
+    ),
+]
 Seed = Annotated[int, option("Method", "--seed", metavar="N", help="Of the subsamples.")]
 Nproc = Annotated[
     int | None, option("Running", "-p", "--nproc", metavar="N", help="Threads; default all CPUs.")

@@ -11,7 +11,7 @@ from hicseg.cli.options import option
 from hicseg.cli.reading import Reading, Where
 from hicseg.cli.terminal import progress_bar, set_verbosity
 from hicseg.cli.writing import Writing
-from hicseg.model.settings import DEFAULT_SUBSAMPLES, DEFAULT_THRESH, TRANSFORMS
+from hicseg.model.settings import DEFAULT_THRESH, TRANSFORMS
 
 EXAMPLE = "hicseg segment data/example.cool --kmax 300 --thresh 0.2"
 
@@ -48,7 +48,7 @@ def command(
     thresh: opt.Thresh = DEFAULT_THRESH,
     window: Window = None,
     method: Method = "refined",
-    subsamples: opt.Subsamples = DEFAULT_SUBSAMPLES,
+    subsamples: opt.Subsamples = None,
     max_active: opt.MaxActive = None,
     seed: opt.Seed = 0,
     transform: Transform = None,

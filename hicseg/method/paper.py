@@ -30,7 +30,8 @@ def score_paper(
         found = solve(solver, values, draw, limits, symmetric=False, centred=False)
         return Ballot(_count(draw.rows, found.rows, n_rows), _count(draw.cols, found.cols, n_cols))
 
-    ballots = reported(workers.map(vote, range(settings.subsamples)), settings.subsamples, progress)
+    count = settings.path_subsamples
+    ballots = reported(workers.map(vote, range(count)), count, progress)
     row_votes, col_votes = poll(ballots, mask.symmetric)
     rows = _track(row_votes, mask.rows)
     cols = rows if mask.symmetric else _track(col_votes, mask.cols)

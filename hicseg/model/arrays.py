@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,6 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 from hicseg.errors import InputError
 
 FloatArray = NDArray[np.float64]
+NarrowArray = NDArray[np.float32]
+Floats = NDArray[np.floating[Any]]
 IntArray = NDArray[np.int64]
 BoolArray = NDArray[np.bool_]
 Pixels = tuple[IntArray, IntArray, FloatArray]

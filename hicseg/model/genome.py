@@ -36,6 +36,10 @@ class Bins:
         return int(np.sort(self.ends - self.starts)[len(self) // 2])
 
     @property
+    def centres(self) -> FloatArray:
+        return (self.starts + self.ends) / 2
+
+    @property
     def grid(self) -> IntArray:
         """Each bin's number, if the holes between bins were filled with more, up to a limit."""
         holes = self.starts[1:] - self.ends[:-1]

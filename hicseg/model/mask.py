@@ -55,14 +55,16 @@ def find_mask(matrix: Matrix, on_diagonal: bool) -> Mask:
     return Mask(rows, cols, on_diagonal, symmetric)
 
 
-def mappable_stretches(kept: BoolArray, grid: IntArray | None = None) -> list[tuple[int, int]]:
+def mappable_stretches(
+    kept: BoolArray, grid: IntArray | None = None, long_gap: int = LONG_GAP
+) -> list[tuple[int, int]]:
     """(first, stop) of each run of bins between unmappable stretches; each end is a kept bin.
 
     With `Bins.grid`, a hole in the bin table counts as the bins that it lacks.
     """
     bins = np.flatnonzero(kept)
     steps = np.diff(bins if grid is None else grid[bins])
-    runs = np.split(bins, np.flatnonzero(steps > LONG_GAP) + 1)
+    runs = np.split(bins, np.flatnonzero(steps > long_gap) + 1)
     return [(int(run[0]), int(run[-1]) + 1) for run in runs if len(run)]
 
 

@@ -29,6 +29,8 @@ class Details:
     """The most bins that can be pooled while it still stands out; NaN with a window."""
     thin: BoolArray
     """The bins of stretches too sparse to show a boundary."""
+    stabilities: FloatArray | None = None
+    """The share of the subsamples in which it passes; None for scores of 0.2.0."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +88,8 @@ class Scores:
     """Why there can be no boundary, if that is so."""
     settings: Mapping[str, str | float | None] = field(default_factory=dict)
     """The values chosen for this matrix where a setting was left to its default, or clamped."""
+    tads: Tads | None = None
+    """Those of the domain lasso; None for another procedure, and for scores of 0.2.0 or earlier."""
 
     @property
     def symmetric(self) -> bool:

@@ -11,6 +11,8 @@ TRANSFORMS = ("none", "log", "sqrt", "oe")
 DEFAULT_THRESH = 0.2
 DEFAULT_FDR = 0.05
 DEFAULT_SUBSAMPLES = 100
+CONTACT_SUBSAMPLES = 20
+"""In a contact map they do not rank the boundaries, so fewer do."""
 USUAL_WINDOW = 60
 SMALLEST_WINDOW = 12
 FEWEST_BINS = 8
@@ -25,7 +27,7 @@ class Settings:
     max_active: int | None = None
     window: int | None = None
     """In bins."""
-    subsamples: int = DEFAULT_SUBSAMPLES
+    subsamples: int | None = None
     seed: int = 0
     transform: str | None = None
     ignore_diags: int | None = None
@@ -48,6 +50,13 @@ class Settings:
             raise UsageError("The paper's method has no windows. Drop --window or --method paper.")
         if self.window is not None and (self.ignore_diags or 0) > self.window // 2:
             raise UsageError("--ignore-diags hides most of the --window. Lower it, or widen that.")
+        if self.method == "paper":
+            object.__setattr__(self, "subsamples", self.path_subsamples)
+
+    @property
+    def path_subsamples(self) -> int:
+        """How many are drawn by the procedures that follow a lasso path for each."""
+        return self.subsamples or DEFAULT_SUBSAMPLES
 
 
 def check_count(value: int | None, option: str, least: int = 1) -> None:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hicseg.model.arrays import FloatArray, IntArray
+from hicseg.model.arrays import BoolArray, FloatArray, IntArray
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,10 +19,12 @@ class Tads:
     """The fold enrichment that the domain itself adds to the contacts inside it."""
     stabilities: FloatArray
     """The share of the subsamples that choose the domain."""
+    confirmed: BoolArray
+    """Whether nine subsamples in ten choose it, and its corner stands out from the noise."""
     note: str = ""
     """Why there can be none, if that is so."""
 
     @classmethod
     def none(cls, note: str = "") -> "Tads":
         bins, values = np.empty(0, np.int64), np.empty(0)
-        return cls(bins, bins, values, values, values, note)
+        return cls(bins, bins, values, values, values, values > 0, note)

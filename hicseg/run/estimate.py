@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from hicseg.errors import UsageError
 from hicseg.model.genome import Region
 from hicseg.model.limits import path_limits
-from hicseg.model.settings import FEWEST_BINS, Settings
+from hicseg.model.settings import CONTACT_SUBSAMPLES, FEWEST_BINS, Settings
 from hicseg.model.units import format_shortage
 from hicseg.run.resources import usable_memory
 
@@ -16,10 +16,10 @@ _LONG_RUN = 10 * 60
 _REMEDY = "Use --window (such as --window 60bins), a coarser --resolution, or a smaller --region."
 # Contact maps end their paths with about this many variables for each change-point.
 _ACTIVE_PER_POINT = 4
-_BYTES_PER_BIN = 4000
-_SECONDS_PER_DRAWN_BIN = 5e-7
-_READING = 200
-"""Reading a usual contact map costs as much as this many subsamples."""
+_BYTES_PER_BIN = 2000
+_SECONDS_PER_DRAWN_BIN = 1e-6
+_FITTING = 50
+"""Reading and fitting a usual contact map costs as much as this many subsamples."""
 _TRIFLE = 10**6
 """Not worth asking the system about, for each of a million contigs."""
 
@@ -38,7 +38,8 @@ def seconds_to_fit(region: Region, settings: Settings) -> float:
     if min(region.shape) < FEWEST_BINS:
         return 0.0
     if _may_stream(region, settings):
-        return len(region.rows) * (settings.subsamples + _READING) * _SECONDS_PER_DRAWN_BIN
+        draws = (settings.subsamples or CONTACT_SUBSAMPLES) + _FITTING
+        return len(region.rows) * draws * _SECONDS_PER_DRAWN_BIN
     return _seconds_if_dense(region.shape, settings)
 
 
@@ -89,7 +90,8 @@ def _bytes_if_dense(shape: tuple[int, int], settings: Settings, nproc: int) -> i
     side = settings.window or max(shape)
     sums = 2 * min(shape[0], side) * min(shape[1], side)
     per_thread = sums + 13 * _active_variables(shape, settings) ** 2
-    return 2 * bytes_to_read(shape, settings.window) + min(nproc, settings.subsamples) * per_thread
+    threads = min(nproc, settings.path_subsamples)
+    return 2 * bytes_to_read(shape, settings.window) + threads * per_thread
 
 
 def _seconds_if_dense(shape: tuple[int, int], settings: Settings) -> float:
@@ -100,7 +102,7 @@ def _seconds_if_dense(shape: tuple[int, int], settings: Settings) -> float:
     path = steps * (2e-6 + 5e-11 * active**2 + 5e-12 * cells) + 1e-9 * cells
     if settings.method == "paper":
         path *= 6
-    return settings.subsamples * path * (shape[0] / window if window else 1)
+    return settings.path_subsamples * path * (shape[0] / window if window else 1)
 
 
 def _active_variables(shape: tuple[int, int], settings: Settings) -> int:

@@ -121,7 +121,9 @@ class RegionReader:
         if refined and not region.on_diagonal and (axis := self._shared_axis(region)):
             assert isinstance(matrix, np.ndarray)
             pixels = held.enter_context(closing(axis.square(matrix)))
-            found = scan_map(pixels, None, axis.bins.grid, settings.window, workers)
+            found = scan_map(
+                pixels, None, axis.bins.grid, settings.window, workers, axis.bins.centres
+            )
             contacts, rows, cols = found if is_contact_map(found) else None, axis.rows, axis.cols
         if contacts is not None:
             return replace(values, score=partial(self._two_axes, region, contacts, rows, cols))
@@ -141,7 +143,8 @@ class RegionReader:
         with self._reading:
             pixels = PixelStore.gather(len(region.rows), chunks(), source.one_triangle)
             held.callback(pixels.close)
-        return scan_map(pixels, source.weights(region.rows), region.rows.grid, width, self._workers)
+        bins = region.rows
+        return scan_map(pixels, source.weights(bins), bins.grid, width, self._workers, bins.centres)
 
     def _shared_axis(self, region: Region) -> SharedAxis | None:
         # Without coordinates, nothing says that the rows and the columns are the same bins.

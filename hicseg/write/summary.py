@@ -22,9 +22,11 @@ def summary_json(
     results: list[RegionResult],
     phase_name: str,
 ) -> str:
+    used = (entry.scores.settings.get("subsamples") for entry in scored if entry.scores)
+    subsamples = next(filter(None, used), provenance.settings.path_subsamples)
     record: dict[str, Any] = {
         "version": __version__,
-        "settings": {**asdict(provenance.settings), "thresh": thresh},
+        "settings": {**asdict(provenance.settings), "subsamples": subsamples, "thresh": thresh},
         "input": {
             "path": location,
             "format": source.format,

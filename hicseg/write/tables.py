@@ -24,16 +24,29 @@ def boundaries_bed(results: Sequence[RegionResult], chroms: Sequence[str]) -> It
 
 
 def boundaries_tsv(results: Sequence[RegionResult], chroms: Sequence[str]) -> Iterator[str]:
-    yield "chrom\tstart\tend\taxis\tbin\tscore\tregion\tlo\thi\tscale\n"
+    """Only the domain lasso gives stabilities, so other tables lack that column."""
+    stable = any(result.segmentation.scores.tads is not None for result in results)
+    header = "chrom\tstart\tend\taxis\tbin\tscore\tregion\tlo\thi\tscale"
+    yield header + "\tstability" * stable + "\n"
     rows = (
         (
             *_place(bins, index),
             f"{axis}\t{bins.offset + index}\t{track.scores[index]:.6f}\t{name}\t{rest}",
         )
         for name, axis, bins, track, points in _each_axis(results)
-        for index, rest in zip(points, _intervals_and_scales(bins, track, points), strict=True)
+        for index, rest in zip(points, _details(bins, track, points, stable), strict=True)
     )
     yield from _sorted_lines(rows, chroms)
+
+
+def _details(bins: Bins, track: Track, points: IntArray, with_stability: bool) -> list[str]:
+    fields = _intervals_and_scales(bins, track, points)
+    if not with_stability:
+        return fields
+    if track.details is None or track.details.stabilities is None:
+        return [f"{each}\tNA" for each in fields]
+    shares = track.details.stabilities[points].tolist()
+    return [f"{each}\t{share:.2f}" for each, share in zip(fields, shares, strict=True)]
 
 
 def _intervals_and_scales(bins: Bins, track: Track, points: IntArray) -> list[str]:

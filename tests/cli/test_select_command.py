@@ -98,7 +98,7 @@ def test_mismatched_or_overlapping_scores_are_refused(cli, genome):
         (lambda text: text[:200] + "\n", "cut short"),
         (lambda text: text + text, "cut short or was edited"),
         (lambda text: text.replace("\t0.000000\t", "\t7\t", 1), "out of range"),
-        (lambda text: text.replace("scores\t2", "scores\t3", 1), "Upgrade hicseg"),
+        (lambda text: text.replace("scores\t3", "scores\t4", 1), "Upgrade hicseg"),
         (lambda text: "", "not a scores file"),
     ],
 )

@@ -8,7 +8,7 @@ import pytest
 from scipy import sparse
 
 import hicseg
-from hicseg.method.contacts import _halves, means, pyramid
+from hicseg.method.contacts import means, pyramid
 from hicseg.method.contacts.contact_map import scan_map
 from hicseg.method.contacts.coverage import fit_coverage
 from hicseg.method.contacts.pyramid import build_pyramid
@@ -33,11 +33,11 @@ def scanned(matrix, workers):
 
 
 def test_each_level_is_the_pooled_matrix(draw_map, workers, monkeypatch):
-    monkeypatch.setattr(pyramid, "_FEWEST_ROWS", 1)
+    monkeypatch.setattr(pyramid, "_ROWS_AT_ONCE", 16)
     matrix = draw_map(301, depth=3)
     found = scanned(matrix, workers)
     levels = build_pyramid(found, fit_coverage(found, Settings()), Settings(), workers)
-    assert [level.size for level in levels] == [301, 151, 76, 38, 19]
+    assert [level.size for level in levels] == [301, 76, 19]
     for level in levels:
         cuts = np.arange(0, 301, level.pooling)
         pooled = np.add.reduceat(np.add.reduceat(matrix, cuts), cuts, axis=1)
@@ -47,34 +47,12 @@ def test_each_level_is_the_pooled_matrix(draw_map, workers, monkeypatch):
             assert expected.sum() == pytest.approx(counts.sum(), rel=1e-5)
 
 
-def test_a_subsample_is_relocated_alike_however_many_there_are(draw_map, workers):
-    found = scanned(draw_map(100, [50], depth=0.3), workers)
-    level = build_pyramid(found, fit_coverage(found, Settings()), Settings(), workers)[0]
-    places = np.array([[50], [0], [100], [38], [62]])
-    few, many = (_halves.relocate(level.counts, level.expected, *places, 0, n)[0] for n in (5, 99))
-    assert few.tolist() == many[:5].tolist()
-    assert np.ptp(many[64:]) > 0
-    assert abs(np.median(many[0::2]) - 50) <= 2
-    assert abs(np.median(many[1::2]) - 50) <= 2
-
-
 def test_coverage_is_recovered_up_to_the_ends(draw_map, workers):
     truth = np.exp(np.random.default_rng(0).normal(0, 0.5, 200))
     ratios = fit_coverage(
         scanned(draw_map(200, depth=3000, coverage=truth), workers), Settings()
     ).coverage
     assert np.ptp(np.log(ratios / truth)) < 0.08
-
-
-@pytest.mark.parametrize("size", [45, 203])
-def test_subsamples_are_complementary_halves_in_windows(size):
-    for pair in range(6):
-        halves = [_halves.draw(size, 60, 7, n, n + 1) for n in (2 * pair, 2 * pair + 1)]
-        first, second = (set(bins.tolist()) for bins, *_ in halves)
-        assert not first & second
-        assert len(first | second) >= size - 6
-        bins, counts, *_ = halves[0]
-        assert all(np.ptp(piece) < 60 for piece in np.split(bins, np.cumsum(counts)[:-1]))
 
 
 @pytest.mark.parametrize(("depth", "widest"), [(3, 4), (100, 1)])

@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hicseg.method.contacts.boundaries import find_boundaries
 from hicseg.method.contacts.contact_map import BAND, ContactMap
 from hicseg.method.contacts.coverage import Coverage, fit_coverage
-from hicseg.method.contacts.procedure import find_boundaries
 from hicseg.method.contacts.pyramid import Level, build_pyramid
 from hicseg.method.workers import Progress, Workers
 from hicseg.model.arrays import BoolArray, FloatArray, IntArray
@@ -48,7 +48,8 @@ def common_boundaries(
         gains = np.where(fitted.gains > 0, fitted.gains, _usual_gain(fitted)) * ~fitted.masked
         samples.append(FittedMap(levels[0], usable, fitted.counted, totals, gains))
         pooled = [_added(*pair) for pair in zip(pooled, levels, strict=True)] if pooled else levels
-    peaks, _ = find_boundaries(pooled, _together(fits), settings, workers, progress)
+    peaks = find_boundaries(pooled, _together(fits), settings, workers).peaks
+    progress(1)
     return peaks.points, peaks.scores[peaks.points], samples
 
 
@@ -70,10 +71,8 @@ def _row_totals(found: ContactMap, fitted: Coverage) -> FloatArray:
 
 
 def _added(first: Level, second: Level) -> Level:
-    used = ((first.residual_bias > 0) | (second.residual_bias > 0)).astype(np.float64)
-    return Level(
-        first.pooling, first.counts + second.counts, first.expected + second.expected, used
-    )
+    counts, expected = first.counts + second.counts, first.expected + second.expected
+    return Level(first.pooling, counts, expected, first.coverage + second.coverage)
 
 
 def _together(fits: list[Coverage]) -> Coverage:

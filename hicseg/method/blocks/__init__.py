@@ -34,7 +34,8 @@ def score_blocks(
     def vote(solver: Solver, number: int) -> Ballot:
         return cast_ballot(solver, values, mask.symmetric, settings, limits, number)
 
-    ballots = reported(workers.map(vote, range(settings.subsamples)), settings.subsamples, progress)
+    count = settings.path_subsamples
+    ballots = reported(workers.map(vote, range(count)), count, progress)
     votes = poll(ballots, mask.symmetric)
     if isinstance(values, Band):
         rows, cols = window_tracks(values, mask, votes, settings.kmax)

@@ -1,51 +1,51 @@
 """A band is indexed [offset, i] for the cell (i, i + offset)."""
 
-import numpy as np
-from numpy.typing import NDArray
-
-from hicseg.model.arrays import FloatArray, IntArray
+from hicseg.model.arrays import FloatArray, IntArray, NarrowArray
 
 def refit_coverage(
-    near: FloatArray, coverage: FloatArray, decay: FloatArray, most_ratio: float, slack: float
+    near: NarrowArray,
+    shape: NarrowArray,
+    coverage: FloatArray,
+    decay: FloatArray,
+    most_ratio: float,
+    slack: float,
 ) -> None:
-    """One step toward the Poisson fit of coverage[i] * coverage[j] * decay[j - i] to a band.
+    """One step toward the Poisson fit of coverage[i] * coverage[j] * decay[j - i] * shape.
 
     A cell counts for at most `most_ratio` times its fit, plus `slack`. Diagonals whose decay is 0
-    are left out.
+    are left out. Each row of `shape` must be contiguous.
     """
 
-def add_pooled(finer: FloatArray, coarser: FloatArray) -> None:
-    """Adds each cell to the one that holds it when pairs of bins are pooled."""
+def add_pooled(finer: NarrowArray, coarser: NarrowArray, shift: int) -> None:
+    """Adds each cell to the one that holds it when 2^shift bins are pooled."""
 
 def fit_level(
-    counts: FloatArray,
-    lost: FloatArray,
+    counts: NarrowArray,
+    expected: NarrowArray,
+    shape: NarrowArray,
     coverage: FloatArray,
     nearest: int,
     most_ratio: float,
     slack: float,
-) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
-    """The counts and the expected counts, which have the same sum on each diagonal.
+) -> None:
+    """Clips bright cells, and gives each diagonal of `expected` the same sum as that of `counts`.
 
-    Bright cells are clipped in `counts` itself, so that no coarser level inherits them. Each of
-    its rows must be contiguous.
+    On entry, `expected` holds the product of the coverages of the cells that are missing.
     """
 
-def add_thirds(sums: FloatArray, line: FloatArray | NDArray[np.float32], offset: int) -> None:
-    """For each change-point: the cells before those that span it, those, and the next ones."""
+def sum_flanks(band: NarrowArray, offsets: range, points: IntArray) -> FloatArray:
+    """Three rows: the cells before those that span each point, those, and the next ones."""
 
-def fill_ratios(
-    counts: NDArray[np.float32],
-    expected: NDArray[np.float32],
-    residual_bias: FloatArray,
-    used: IntArray,
-    priors: FloatArray,
-    scales: FloatArray,
-    nearest: int,
-    band: FloatArray,
-) -> None:
-    """Observed over expected among the `used` bins, into the diagonals of a `Band`.
+def sum_scatter(counts: NarrowArray, expected: NarrowArray, offsets: range) -> FloatArray:
+    """Two rows, for the adjacent cells above each bin: their scatter, and that of reads."""
 
-    By their distance there, both get a prior added, and the ratio is scaled. A cell without an
-    expected count has the ratio 1.
+def crossing_ratios(counts: NarrowArray, expected: NarrowArray, following: IntArray) -> FloatArray:
+    """By offset: observed / expected of the cells that reach the boundary following their row."""
+
+def sum_blocks(
+    counts: NarrowArray, expected: NarrowArray, factors: FloatArray, rows: IntArray, cols: IntArray
+) -> FloatArray:
+    """Two rows: each block's counts, and its expected counts times their offsets' factors.
+
+    `rows` and `cols` have two rows: the first bins and the stops.
     """

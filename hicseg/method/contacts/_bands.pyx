@@ -2,7 +2,6 @@
 # cython: initializedcheck=False, auto_pickle=False
 """Loops over every cell of a band, without the GIL. _bands.pyi describes them."""
 
-from cython cimport floating
 from libc.math cimport sqrt
 from libc.stdint cimport int64_t
 
@@ -10,8 +9,9 @@ import numpy as np
 
 
 cdef extern from "bands.h" nogil:
-    void expose(const double*, const double*, Py_ssize_t, Py_ssize_t, double, double, double*,
-                double*, double*)
+    void expose(const float*, const float*, const double*, Py_ssize_t, Py_ssize_t, double, double,
+                double*, double*, double*)
+    void add_scatter(const float*, const float*, Py_ssize_t, double*, double*)
     void add_to_ends(const double*, Py_ssize_t, double, Py_ssize_t, double*)
 
 
@@ -27,8 +27,8 @@ cdef inline double total_of(const double* values, Py_ssize_t count) noexcept nog
     return (a + b) + (c + d)
 
 
-def refit_coverage(const double[:, ::1] near, double[::1] coverage, double[::1] decay,
-                   double most_ratio, double slack):
+def refit_coverage(const float[:, ::1] near, const float[:, :] shape, double[::1] coverage,
+                   double[::1] decay, double most_ratio, double slack):
     cdef Py_ssize_t offset, i, size = near.shape[1], margin = near.shape[0]
     cdef double[::1] observed = np.zeros(size), expected = np.zeros(size)
     cdef double[::1] seen = np.zeros(margin + size), exposure = np.zeros(margin + size)
@@ -41,7 +41,7 @@ def refit_coverage(const double[:, ::1] near, double[::1] coverage, double[::1] 
                 seen[margin + size - offset] = exposure[margin + size - offset] = 0
             if decay[offset] == 0:
                 continue
-            expose(&near[offset, 0], &coverage[0], offset, size - offset,
+            expose(&near[offset, 0], &shape[offset, 0], &coverage[0], offset, size - offset,
                    most_ratio * decay[offset], slack, &seen[margin], &exposure[margin], totals)
             decay[offset] = totals[0] / totals[1] if totals[1] > 0 else 0
             add_to_ends(&seen[margin], offset, 1, size, &observed[0])
@@ -52,70 +52,105 @@ def refit_coverage(const double[:, ::1] near, double[::1] coverage, double[::1] 
             coverage[i] *= step * sqrt(sqrt(step))
 
 
-def add_pooled(const double[:, :] finer, double[:, :] coarser):
+def add_pooled(const float[:, ::1] finer, float[:, ::1] coarser, int shift):
     cdef Py_ssize_t offset, i
     with nogil:
         for offset in range(finer.shape[0]):
-            for i in range(finer.shape[1]):
-                coarser[(offset + (i & 1)) >> 1, i >> 1] += finer[offset, i]
+            for i in range(finer.shape[1] - offset):
+                coarser[((i + offset) >> shift) - (i >> shift), i >> shift] += finer[offset, i]
 
 
-def fit_level(double[:, :] counts, const double[:, :] lost, const double[::1] coverage,
-              Py_ssize_t nearest, double most_ratio, double slack):
+def fit_level(float[:, ::1] counts, float[:, ::1] expected, const float[:, :] shape,
+              const double[::1] coverage, Py_ssize_t nearest, double most_ratio, double slack):
     cdef Py_ssize_t offset, i, count, size = coverage.shape[0]
-    seen_array = np.zeros((counts.shape[0], size), np.float32)
-    due_array = np.zeros_like(seen_array)
-    cdef float[:, ::1] seen = seen_array, due = due_array
-    cdef double[::1] exposure = np.empty(size)
+    cdef double[::1] exposure = np.empty(size), line = np.empty(size)
     cdef double whole, total, exposed, rate, before
-    cdef double* line
+    cdef float* seen
+    cdef float* due
     with nogil:
-        for offset in range(nearest, min(counts.shape[0], size)):
-            count, line = size - offset, &counts[offset, 0]
+        for offset in range(min(counts.shape[0], size)):
+            count, seen, due = size - offset, &counts[offset, 0], &expected[offset, 0]
             for i in range(count):
                 whole = coverage[i] * coverage[i + offset]
-                exposure[i] = whole - lost[offset, i] if lost[offset, i] < 0.999999 * whole else 0
-            total, exposed = total_of(line, count), total_of(&exposure[0], count)
-            if total == 0 or exposed == 0:
-                continue
-            while True:
+                exposure[i] = (whole - due[i]) * shape[offset, i] * (due[i] < 0.9999 * whole)
+                line[i] = seen[i]
+            total, exposed, rate = total_of(&line[0], count), total_of(&exposure[0], count), 0
+            while offset >= nearest and total > 0 and exposed > 0:
                 rate, before = total / exposed, total
                 for i in range(count):
                     line[i] = min(line[i], most_ratio * rate * exposure[i] + slack)
-                total = total_of(line, count)
+                total = total_of(&line[0], count)
                 if not total < 0.99 * before:
                     break
             for i in range(count):
-                due[offset, i] = rate * exposure[i]
-                seen[offset, i] = line[i] if due[offset, i] > 0 else 0
-    return seen_array, due_array
+                due[i] = rate * exposure[i]
+                seen[i] = line[i] * (due[i] > 0)
 
 
-def add_thirds(double[:, ::1] sums, const floating[::1] line, Py_ssize_t offset):
-    cdef Py_ssize_t i, third, size = sums.shape[1], first = 2 * offset + 1
-    cdef double[::1] running = np.zeros(size + 3 * offset + 1)
-    cdef double total = 0
+def sum_flanks(const float[:, ::1] band, offsets, const int64_t[::1] points):
+    cdef Py_ssize_t offset, first, i, k, third, size = band.shape[1]
+    cdef Py_ssize_t nearest = offsets.start, stop = offsets.stop
+    sums_array = np.zeros((3, points.shape[0]))
+    cdef double[:, ::1] sums = sums_array
+    cdef double[::1] running = np.zeros(size + 3 * stop + 2)
+    cdef double total
+    cdef const double* at
     with nogil:
-        for i in range(running.shape[0] - first):
-            total += line[i] if i < line.shape[0] else 0
-            running[first + i] = total
-        for third in range(3):
+        for offset in range(nearest, stop):
+            total, first = 0, 2 * offset + 1
+            running[:first] = 0
             for i in range(size):
-                sums[third, i] += running[i + (third + 1) * offset] - running[i + third * offset]
+                total += band[offset, i]
+                running[first + i] = total
+            running[first + size:] = total
+            for k in range(points.shape[0]):
+                at = &running[points[k]]
+                for third in range(3):
+                    sums[third, k] += at[(third + 1) * offset] - at[third * offset]
+    return sums_array
 
 
-def fill_ratios(const float[:, ::1] counts, const float[:, ::1] expected, const double[::1] residual_bias,
-                const int64_t[::1] used, const double[::1] priors, const double[::1] scales,
-                Py_ssize_t nearest, double[:, ::1] band):
-    cdef Py_ssize_t i, offset, row, apart, middle = band.shape[1] // 2
-    cdef double seen, due, prior
+def sum_scatter(const float[:, ::1] counts, const float[:, ::1] expected, offsets):
+    cdef Py_ssize_t offset, size = counts.shape[1]
+    sums_array = np.zeros((2, size))
+    cdef double[:, ::1] sums = sums_array
+    for offset in offsets:
+        with nogil:
+            add_scatter(&counts[offset, 0], &expected[offset, 0], size - offset,
+                        &sums[0, offset // 2], &sums[1, offset // 2])
+    return sums_array
+
+
+def crossing_ratios(const float[:, ::1] counts, const float[:, ::1] expected,
+                    const int64_t[::1] following):
+    cdef Py_ssize_t offset, i
+    cdef double seen, due
+    ratios_array = np.empty(counts.shape[0])
+    cdef double[::1] ratios = ratios_array
     with nogil:
-        for i in range(used.shape[0]):
-            row = used[i]
-            for offset in range(nearest, min(middle + 1, used.shape[0] - i)):
-                apart, seen, due, prior = used[i + offset] - row, 0, 0, 1
-                if apart < counts.shape[0] and expected[apart, row] > 0:
-                    seen = counts[apart, row] * residual_bias[row] * residual_bias[row + apart]
-                    due, prior = expected[apart, row], priors[offset]
-                band[i, middle + offset] = (seen + prior) / (due + prior) * scales[offset]
-                band[i + offset, middle - offset] = band[i, middle + offset]
+        for offset in range(counts.shape[0]):
+            seen = due = 1
+            for i in range(counts.shape[1] - offset):
+                seen += counts[offset, i] * (i + offset >= following[i])
+                due += expected[offset, i] * (i + offset >= following[i])
+            ratios[offset] = seen / due
+    return ratios_array
+
+
+def sum_blocks(const float[:, ::1] counts, const float[:, ::1] expected,
+               const double[::1] factors, const int64_t[:, :] rows, const int64_t[:, :] cols):
+    cdef Py_ssize_t k, i, offset, first, stop, size = counts.shape[1], width = counts.shape[0]
+    cdef double seen, due
+    sums_array = np.zeros((2, rows.shape[1]))
+    cdef double[:, ::1] sums = sums_array
+    with nogil:
+        for k in range(rows.shape[1]):
+            seen = due = 0
+            first, stop = cols[0, k] - rows[1, k] + 1, cols[1, k] - rows[0, k]
+            for offset in range(max(first, 0), min(stop, width)):
+                first = max(rows[0, k], cols[0, k] - offset, 0)
+                for i in range(first, min(rows[1, k], cols[1, k] - offset, size)):
+                    seen += counts[offset, i]
+                    due += expected[offset, i] * factors[offset]
+            sums[0, k], sums[1, k] = seen, due
+    return sums_array

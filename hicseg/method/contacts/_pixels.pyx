@@ -2,6 +2,7 @@
 # cython: initializedcheck=False, auto_pickle=False
 """Loops over every pixel, without the GIL. _pixels.pyi describes them."""
 
+from cython cimport floating
 from libc.math cimport fabs, isnan
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy
@@ -29,8 +30,8 @@ cdef inline double at(Values values, Py_ssize_t k) noexcept nogil:
     return values.wide[k] if values.narrow == NULL else values.narrow[k]
 
 
-def scan(chunk, const double[::1] weights, const int64_t[::1] grid, double[:, ::1] near,
-           uint8_t[::1] filled):
+def scan(chunk, const double[::1] weights, const int64_t[::1] grid, floating[:, ::1] near,
+         uint8_t[::1] filled):
     cdef const int32_t[::1] rows = chunk.rows, cols = chunk.cols
     cdef Values values = values_of(chunk)
     cdef Py_ssize_t k, i, j, offset
@@ -56,27 +57,28 @@ def scan(chunk, const double[::1] weights, const int64_t[::1] grid, double[:, ::
 
 
 def pool(chunk, const int64_t[::1] grid, const double[::1] gains, const double[::1] coverage,
-         double shift, Py_ssize_t nearest, const int64_t[::1] firsts, double[:, ::1] counts,
-         double[:, ::1] lost):
+         double shift, Py_ssize_t nearest, int step, const int64_t[::1] sizes, float[::1] counts,
+         float[::1] lost):
     cdef const int32_t[::1] rows = chunk.rows, cols = chunk.cols
     cdef Values values = values_of(chunk)
-    cdef Py_ssize_t k, i, j, offset, level = 0, last_row = -1, width = counts.shape[0]
+    cdef Py_ssize_t k, i, j, cell, first = 0, level = 0, last_row = -1
+    cdef Py_ssize_t width = counts.shape[0] // sum(sizes)
+    cdef int bits = 0
     with nogil:
         for k in range(rows.shape[0]):
             i, j = grid[rows[k]], grid[cols[k]]
             if i != last_row:
-                level, last_row = 0, i
-            while (j >> level) - (i >> level) >= width:
-                level += 1
-            if j - i < nearest or level >= firsts.shape[0]:
+                level, bits, first, last_row = 0, 0, 0, i
+            while level < sizes.shape[0] and (j >> bits) - (i >> bits) >= width:
+                first += width * sizes[level]
+                level, bits = level + 1, bits + step
+            if j - i < nearest or level == sizes.shape[0]:
                 continue
-            offset = (j >> level) - (i >> level)
+            cell = first + ((j >> bits) - (i >> bits)) * sizes[level] + (i >> bits)
             if isnan(at(values, k)):
-                lost[offset, firsts[level] + (i >> level)] += coverage[i] * coverage[j]
+                lost[cell] += coverage[i] * coverage[j]
             else:
-                counts[offset, firsts[level] + (i >> level)] += (
-                    max(at(values, k) + shift, 0) * gains[i] * gains[j]
-                )
+                counts[cell] += max(at(values, k) + shift, 0) * gains[i] * gains[j]
 
 
 def add_blocks(chunk, const double[::1] weights, const int64_t[::1] segments, Py_ssize_t first,
@@ -97,45 +99,3 @@ def add_blocks(chunk, const double[::1] weights, const int64_t[::1] segments, Py
                 missing[row, col] += cells
             else:
                 sums[row, col] += cells * (at(values, k) * weight)
-
-
-def add_totals(chunk, const int64_t[::1] grid, const double[::1] factors,
-               const int64_t[::1] segments, Py_ssize_t nearest, double[::1] by_distance,
-               double[::1] by_bin):
-    cdef const int32_t[::1] rows = chunk.rows, cols = chunk.cols
-    cdef Values values = values_of(chunk)
-    cdef Py_ssize_t k, i, j
-    cdef double value
-    with nogil:
-        for k in range(rows.shape[0]):
-            i, j = grid[rows[k]], grid[cols[k]]
-            if segments[i] != segments[j] and j - i >= nearest and at(values, k) > 0:
-                value = at(values, k) * factors[i] * factors[j]
-                by_distance[j - i] += value
-                by_bin[i] += value
-                by_bin[j] += value
-
-
-def add_ratios(chunk, const int64_t[::1] grid, const double[::1] factors,
-               const int64_t[::1] segments, const double[::1] inverse_decay, double most,
-               const int64_t[::1] groups, double[:, ::1] sums, double[:, ::1] squares):
-    cdef const int32_t[::1] rows = chunk.rows, cols = chunk.cols
-    cdef Values values = values_of(chunk)
-    cdef Py_ssize_t k, i, j, row, col
-    cdef double value, ratio
-    cdef bint banded = groups is None
-    with nogil:
-        for k in range(rows.shape[0]):
-            i, j = grid[rows[k]], grid[cols[k]]
-            row, col = segments[i], segments[j]
-            ratio = factors[i] * factors[j] * inverse_decay[j - i]
-            if row == col or ratio == 0:
-                continue
-            value = at(values, k)
-            ratio = 1 if isnan(value) else min(max(value, 0) * ratio, max(most, 3 * ratio))
-            if not banded:
-                sums[row, groups[col]] += ratio
-                sums[col, groups[row]] += ratio
-            elif col - row < sums.shape[1]:
-                sums[row, col - row] += ratio
-                squares[row, col - row] += ratio * ratio

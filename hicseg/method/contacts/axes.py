@@ -8,6 +8,7 @@ from hicseg.model.arrays import FloatArray, IntArray
 from hicseg.model.genome import Bins, Region
 from hicseg.model.pixels import PixelStore
 from hicseg.model.results import Details, Scores, Track
+from hicseg.model.tads import Tads
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,15 +45,17 @@ def shared_axis(region: Region) -> SharedAxis | None:
 def on_two_axes(scores: Scores, rows: IntArray, cols: IntArray) -> Scores:
     """The scores of a shared axis, for the rows and the columns that lie at those bins of it."""
     track = scores.row_track
-    return replace(scores, row_track=_on_axis(track, rows), col_track=_on_axis(track, cols))
+    row_track, col_track = _on_axis(track, rows), _on_axis(track, cols)
+    return replace(scores, row_track=row_track, col_track=col_track, tads=Tads.none())
 
 
 def _on_axis(track: Track, bins: IntArray) -> Track:
     """A change-point goes to the first unmasked bin of the axis that does not precede it."""
     details = track.details
     assert details is not None
+    assert details.stabilities is not None
     scores = track.scores[bins]
-    floors, lows, highs, poolings = np.full((4, len(bins)), np.nan)
+    floors, lows, highs, poolings, stabilities = np.full((5, len(bins)), np.nan)
     kept = np.flatnonzero(~np.isnan(scores))
     points = np.flatnonzero(~np.isnan(track.floors))
     # The better of two change-points that reach one bin is written last.
@@ -62,5 +65,5 @@ def _on_axis(track: Track, bins: IntArray) -> Track:
             scores[at], floors[at] = track.scores[point], track.floors[point]
             low, high = np.searchsorted(bins, [details.lows[point], details.highs[point]])
             lows[at], highs[at] = low, np.clip(high, at, len(bins) - 1)
-            poolings[at] = details.poolings[point]
-    return Track(scores, floors, Details(lows, highs, poolings, details.thin[bins]))
+            poolings[at], stabilities[at] = details.poolings[point], details.stabilities[point]
+    return Track(scores, floors, Details(lows, highs, poolings, details.thin[bins], stabilities))

@@ -7,13 +7,14 @@ import numpy as np
 from hicseg.method import decay
 from hicseg.method.contacts import _pixels
 from hicseg.method.workers import Workers
-from hicseg.model.arrays import BoolArray, FloatArray, IntArray
+from hicseg.model.arrays import BoolArray, FloatArray, Floats, IntArray
 from hicseg.model.pixels import PixelStore
 
 BAND = 64
 """The diagonals that are held at each level of pooling."""
 _MOSTLY_EMPTY = 0.1
 _SPARSE_FALL = 4.0
+_UNEVEN_SHARE = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,12 +28,14 @@ class ContactMap:
     """Each bin's index on a grid that also has bins for the holes of the bin table."""
     width: int
     """The diagonals that were read."""
-    near: FloatArray
+    near: Floats
     """Without weights: [offset, i] is the cell between the grid's bins i and i + offset."""
     filled: BoolArray
     """The bins with a value other than 0 and NaN."""
     digest: int
     """Of the weighted values."""
+    positions: FloatArray | None = None
+    """In bp, for each bin of the grid; None unless the bins are unevenly spaced."""
 
     def on_grid(self, values: FloatArray | BoolArray) -> FloatArray:
         """From a value for each bin to one for each bin of the grid, with 0 in the holes."""
@@ -57,17 +60,39 @@ def scan_map(
     grid: IntArray,
     width: int | None,
     workers: Workers,
+    centres: FloatArray | None = None,
 ) -> ContactMap:
+    """`centres` are the bins', in bp."""
     size = int(grid[-1]) + 1
-    near, filled = np.zeros((BAND, size)), np.zeros(pixels.size, dtype=np.uint8)
+    filled = np.zeros(pixels.size, dtype=np.uint8)
     factors = np.ones(pixels.size) if weights is None else np.ascontiguousarray(weights)
 
-    def look_at(rows: tuple[int, int]) -> int:
-        chunks = pixels.chunks(*rows)
-        return sum(_pixels.scan(chunk, factors, grid, near, filled) for chunk in chunks)
+    def look_at(rows: tuple[int, int]) -> int | None:
+        digest = 0
+        for chunk in pixels.chunks(*rows):
+            if chunk.values.itemsize > near.itemsize:
+                return None
+            digest += _pixels.scan(chunk, factors, grid, near, filled)
+        return digest
 
-    digest = sum(workers.each(look_at, pixels.strips()))
-    return ContactMap(pixels, weights, grid, width or size, near, filled > 0, digest % 2**64)
+    # The band takes 64 bits only if a value needs them.
+    for kind in (np.float32, np.float64):
+        near: Floats = np.zeros((BAND, size), kind)
+        digests = list(workers.each(look_at, pixels.strips()))
+        if None not in digests:
+            break
+    digest = sum(filter(None, digests))
+    positions = None if centres is None else _uneven_positions(centres, grid)
+    return ContactMap(
+        pixels, weights, grid, width or size, near, filled > 0, digest % 2**64, positions
+    )
+
+
+def _uneven_positions(centres: FloatArray, grid: IntArray) -> FloatArray | None:
+    steps = np.diff(centres)
+    if not len(steps) or np.mean(np.abs(steps / np.median(steps) - 1) > 0.1) < _UNEVEN_SHARE:
+        return None
+    return np.interp(np.arange(grid[-1] + 1), grid, centres)
 
 
 def is_contact_map(found: ContactMap) -> bool:

@@ -1,6 +1,7 @@
 """Which bins of a contact map can be used, and how well each is covered."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -9,7 +10,9 @@ from hicseg.method import decay
 from hicseg.method.contacts import _bands
 from hicseg.method.contacts.contact_map import ContactMap
 from hicseg.method.contacts.noise import read_sizes
-from hicseg.model.arrays import BoolArray, FloatArray, safe_scale
+from hicseg.method.contacts.shape import Shape, peak_shortfall
+from hicseg.method.contacts.units import common_step, scatters_like_reads
+from hicseg.model.arrays import BoolArray, FloatArray, Floats, NarrowArray
 from hicseg.model.settings import Settings
 
 NEAREST = 2
@@ -23,12 +26,20 @@ SLACK_READS = 5.0
 _NEIGHBOURS = 31
 _BAD_SHARE = 0.1
 _ROUNDS = 12
+_SHAPE_ROUNDS = 5
+_LEAST_SHORTFALL, _MOST_SHORTFALL = 0.3, 1.1
+_CLEAR_SHORTFALL = 5.0
+_MOST_STEPS = 1e12
+_USUAL_LARGEST = 1000.0
 
 
 @dataclass(frozen=True, eq=False)
 class Coverage:
     """In reads, the cell (i, j) is (value + shift) * gains[i] * gains[j], and is expected to be
-    coverage[i] * coverage[j] times a function of the distance. Arrays are by place."""
+    coverage[i] * coverage[j] times a function of the distance, times its `shape`.
+
+    Arrays have a value for each bin of the grid.
+    """
 
     masked: BoolArray
     thin: BoolArray
@@ -45,15 +56,28 @@ class Coverage:
     """Whether the values are counts, whose noise is at least Poisson's."""
     balanced: bool
     """Whether the coverage stands in for weights."""
-    residual_bias: FloatArray
-    """What is left of the coverage after the file's weights, where those are in force."""
+    shape: Shape
+
+    @property
+    def usable(self) -> BoolArray:
+        return np.asarray(~(self.masked | self.thin))
+
+
+_fitted: WeakKeyDictionary[ContactMap, tuple[Settings, Coverage]] = WeakKeyDictionary()
 
 
 def fit_coverage(found: ContactMap, settings: Settings) -> Coverage:
+    """Once for each map: its boundaries, compartments and pictures share the fit."""
+    if found not in _fitted or _fitted[found][0] != settings:
+        _fitted[found] = settings, _fit_coverage(found, settings)
+    return _fitted[found][1]
+
+
+def _fit_coverage(found: ContactMap, settings: Settings) -> Coverage:
     weighted = found.weights is not None and settings.balance != "on"
     balanced = settings.balance != "off" and not weighted
     nearest = max(NEAREST, settings.ignore_diags or 0, decay.blank_diagonals(found.diagonals()))
-    near, shift, scale = _non_negative(found.near, nearest)
+    near, shift, unit, whole = _in_own_units(found.near, nearest)
     kept = found.on_grid(found.filled) > 0
     partners = row_sums(near > 0)
     usual_partners = running_median(partners, kept)
@@ -64,9 +88,10 @@ def fit_coverage(found: ContactMap, settings: Settings) -> Coverage:
         kept &= ~(is_deep & (totals < _BAD_SHARE * running_median(totals, kept)))
     thin = kept & (usual_partners < min(FEWEST_PARTNERS, kept.sum() // 4))
     coverage = (kept & ~thin).astype(np.float64)
+    shape = Shape(found.positions)
     if balanced or weighted:
-        _fit(near, coverage)
-    counted = shift == 0 and scale == 1 and are_counts(near)
+        shape = _fit_with_shape(near, coverage, shape)
+    counted = whole and scatters_like_reads(near, coverage, unit)
     sizes = np.ones(len(kept))
     if not counted:
         sizes = read_sizes(near, coverage)
@@ -74,22 +99,14 @@ def fit_coverage(found: ContactMap, settings: Settings) -> Coverage:
         for offset in range(min(near.shape)):
             near[offset, : len(sizes) - offset] /= sizes[: len(sizes) - offset] * sizes[offset:]
         if balanced or weighted:
-            _fit(near, coverage)
-    residual_bias = np.ones(len(kept))
-    if weighted and found.weights is not None and coverage.any():
-        residual_bias = coverage * sizes * np.nan_to_num(found.on_grid(found.weights))
-        residual_bias /= residual_bias[coverage > 0].mean()
-    gains = (coverage > 0) / (sizes * np.sqrt(scale))
+            shape = _fit_with_shape(near, coverage, Shape(found.positions))
+    gains = (coverage > 0) / (sizes * np.sqrt(unit))
     return Coverage(
-        ~kept, thin, partners, coverage, gains, shift, nearest, counted, balanced, residual_bias
+        ~kept, thin, partners, coverage, gains, shift, nearest, counted, balanced, shape
     )
 
 
-def are_counts(values: FloatArray) -> bool:
-    return all(not (np.abs(line - np.rint(line)) > 0).any() for line in values)
-
-
-def row_sums(band: FloatArray | BoolArray) -> FloatArray:
+def row_sums(band: Floats | BoolArray) -> FloatArray:
     """Over both triangles."""
     sums = band.sum(axis=0, dtype=np.float64)
     for offset in range(1, min(band.shape)):
@@ -107,23 +124,54 @@ def running_median(values: FloatArray, kept: BoolArray) -> FloatArray:
     return medians
 
 
-def _non_negative(near: FloatArray, nearest: int) -> tuple[FloatArray, float, float]:
-    """The used diagonals, what was added to them, as logarithms need, and their divisor."""
-    near = near.copy()
-    near[:nearest] = 0
-    shift = 0.0
-    if (near < 0).any():
-        shift = max(-float(np.quantile(near[np.abs(near) > 0], 0.01)), 0)
-        near[:] = np.where(near == 0, 0, np.maximum(near + shift, 0))
-    scale = safe_scale(float(np.fmax.reduce(near, axis=None, initial=0)))
-    return near if scale == 1 else near / scale, shift, scale
+def _in_own_units(near: Floats, nearest: int) -> tuple[NarrowArray, float, float, bool]:
+    """The used diagonals; what was added to them, as logarithms need; their divisor; and whether
+    they are then whole numbers."""
+    used, shift = near[nearest:], 0.0
+    if np.fmin.reduce(used, axis=None, initial=0) < 0:
+        used = used.astype(np.float64)
+        shift = max(-float(np.quantile(used[np.abs(used) > 0], 0.01)), 0)
+        used = np.where(used == 0, 0, np.maximum(used + shift, 0))
+    largest = float(np.fmax.reduce(used, axis=None, initial=0))
+    step = None if shift else common_step(used)
+    if step is not None and largest > _MOST_STEPS * step:
+        step = None
+    unit = step or largest / _USUAL_LARGEST or 1.0
+    scaled = np.zeros(near.shape, np.float32)
+    for line, values in zip(scaled[nearest:], used, strict=True):
+        if unit != 1:
+            values = values.astype(np.float64) / unit
+        line[:] = np.rint(values) if step and unit != 1 else values
+    return scaled, shift, unit, step is not None
 
 
-def _fit(near: FloatArray, coverage: FloatArray) -> None:
+def _fit_with_shape(near: NarrowArray, coverage: FloatArray, shape: Shape) -> Shape:
+    """The shape depends on the coverage, so the two take turns."""
+    by_distance = np.fmax.reduce(near, axis=1, initial=0).astype(np.float64)
+    _fit(near, Shape().band(near, coverage), coverage, by_distance)
+    plain = shape
+    for _ in range(_SHAPE_ROUNDS):
+        factors = plain.band(near, coverage)
+        if plain.positions is not None and shape.pulled is None:
+            _fit(near, factors, coverage, by_distance)
+        used = coverage > 0
+        shares = np.maximum(1 - running_median(coverage, used) / np.where(used, coverage, 1), 0)
+        shares *= used
+        shortfall, error = peak_shortfall(near, factors, coverage, by_distance, shares)
+        if shape.pulled is not None or shortfall > max(_LEAST_SHORTFALL, _CLEAR_SHORTFALL * error):
+            shape = replace(shape, pulled=shares * np.sqrt(np.clip(shortfall, 0, _MOST_SHORTFALL)))
+            _fit(near, shape.band(near, coverage), coverage, by_distance)
+        elif plain.positions is None:
+            break
+    return shape
+
+
+def _fit(
+    near: NarrowArray, factors: NarrowArray, coverage: FloatArray, by_distance: FloatArray
+) -> None:
     """Poisson maximum likelihood. Unlike equal row sums, it is not bent by the region's ends."""
-    by_distance = np.fmax.reduce(near, axis=1, initial=0)
-    sample = near[:, :: max(1, near.shape[1] // 4096)]
+    sample = near[:, :: max(1, near.shape[1] // 1024)]
     positive = sample[sample > 0]
     slack = SLACK_READS * float(np.quantile(positive, 0.1)) if len(positive) else np.inf
     for _ in range(_ROUNDS):
-        _bands.refit_coverage(near, coverage, by_distance, MOST_RATIO, slack)
+        _bands.refit_coverage(near, factors, coverage, by_distance, MOST_RATIO, slack)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hicseg.model.arrays import FloatArray
+from hicseg.model.arrays import FloatArray, NarrowArray
 
 _NEIGHBOURS = 31
 _TINY = 1e-300
@@ -26,7 +26,7 @@ def running_sum(values: FloatArray, reach: int) -> FloatArray:
     return np.asarray(np.maximum(sums[2 * reach + 1 :] - sums[: len(values)], 0))
 
 
-def read_sizes(near: FloatArray, coverage: FloatArray) -> FloatArray:
+def read_sizes(near: NarrowArray, coverage: FloatArray) -> FloatArray:
     """For normalised values: one read in the cell (i, j) is about sizes[i] * sizes[j].
 
     Normalising gives a poorly covered bin large steps, which show in the scatter along its row.
@@ -35,7 +35,7 @@ def read_sizes(near: FloatArray, coverage: FloatArray) -> FloatArray:
     observed, due = np.zeros((2, size))
 
     def line(offset: int) -> tuple[FloatArray, FloatArray]:
-        values = near[offset, : size - offset]
+        values = near[offset, : size - offset].astype(np.float64)
         exposure = coverage[: size - offset] * coverage[offset:] * ~np.isnan(values)
         values = np.where(exposure > 0, values, 0)
         if len(positive := values[values > 0]):

@@ -1,20 +1,20 @@
-"""From strengths to scores: which peaks are boundaries at the default threshold."""
+"""From the heights of the edges to scores: which peaks are boundaries at the default threshold."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from hicseg.method.contacts.contrast import Octave
+from hicseg.method.contacts._edges import distance_to_higher
 from hicseg.method.contacts.coverage import Coverage, running_median
-from hicseg.method.contacts.surprise import elbow_room, surprises
+from hicseg.method.contacts.drops import Drops
 from hicseg.method.peaks import find_peaks
 from hicseg.method.significance import critical_z_score
 from hicseg.method.tracks import scores_of
 from hicseg.model.arrays import BoolArray, FloatArray, IntArray
 from hicseg.model.mask import clear_of_gaps, mappable_stretches
 
-_WEAKEST = 0.3
+WEAKEST = 0.3
 """The weakest boundary that the default threshold admits, as a share of the upper quartile."""
 _FALSE_ALARMS = 0.01
 _FALSE_ALARMS_FROM_SCATTER = 0.0003
@@ -25,44 +25,74 @@ _CLIFF = 4.0
 
 @dataclass(frozen=True, eq=False)
 class Peaks:
-    """By place."""
+    """Positions are bins of the grid."""
 
     points: IntArray
-    room: FloatArray
-    """Each point's distance from a stronger one."""
     scores: FloatArray
-    """Of every place, a peak or not."""
+    """Of every bin, a peak or not."""
+    cuts: FloatArray
+    """For each point, the height at which it would score the default threshold."""
+    poolings: IntArray
+    """The most bins that can be pooled while it still stands out."""
     stretch_ends: IntArray
     """Where the stretches that can show a boundary begin and end."""
 
 
-def score_peaks(strengths: FloatArray, octaves: Sequence[Octave], fitted: Coverage) -> Peaks:
-    """A peak must stand out from the noise at its place, and not be negligible in its region."""
-    usable = ~(fitted.masked | fitted.thin)
-    places = np.flatnonzero(usable)
+def score_peaks(
+    heights: FloatArray, fitted: Coverage, drops_at: Callable[[IntArray], Drops]
+) -> Peaks:
+    """The heights place and rank the peaks. The drops only say which are more than noise."""
+    usable = fitted.usable
+    bins = np.flatnonzero(usable)
     stretch_ends = np.array(mappable_stretches(usable), dtype=np.int64).ravel()
     clear = clear_of_gaps(usable) & ~_beside_cliffs(fitted.coverage, usable)
-    heights = np.sqrt(np.maximum(strengths[usable], 0))
-    peaks = find_peaks(heights)
-    # A peak that cannot be a boundary still explains the drops around it.
-    room = elbow_room(places[peaks], heights[peaks], stretch_ends)[clear[peaks]]
+    roots = np.sqrt(heights[:-1])
+    peaks = find_peaks(roots)
+    # Cells that also span a higher peak are low because of that one, even if it is no boundary.
+    reach = _distance_to_higher(bins[peaks], roots[peaks], stretch_ends)[clear[peaks]]
     peaks = peaks[clear[peaks]]
-    found = surprises(octaves, places[peaks], room)
+    # Noise may put the deepest drop a bin away. Every bin counts as a test, so that is allowed for.
+    around = drops_at(bins[np.r_[peaks, peaks - 1, peaks + 1]])
+    z_scores = around.best_z_scores(np.tile(reach, 3)).reshape(3, -1)
+    best = z_scores.max(axis=0)
     false_alarms = _FALSE_ALARMS if fitted.counted else _FALSE_ALARMS_FROM_SCATTER
-    shares = found / critical_z_score(found, int(clear.sum()), false_alarms)
-    significant = shares >= 1
-    scores = np.zeros(len(usable))
+    significant = best >= critical_z_score(best, int(clear.sum()), false_alarms)
+    passed = _passing(roots[peaks], significant, z_scores[0] > 0)
+    scores, cuts = np.zeros(len(usable)), np.empty(0)
     if len(peaks):
-        sure = heights[peaks[significant]] if significant.any() else heights[peaks].max()
-        noise = min(heights[peaks[~significant]].max(initial=0), 0.999 * np.min(sure))
-        cut = max(_WEAKEST * np.quantile(sure, 0.75), noise)
-        # What is not significant stays under the cut, and so do the bins around it.
-        ceilings = np.where(significant, np.inf, 0.999 * cut * shares)
-        factors = np.minimum(ceilings / heights[peaks], 1)
-        nearest = np.searchsorted((peaks[:-1] + peaks[1:]) / 2, np.arange(len(heights)))
-        lowered = np.minimum(heights, heights[peaks[nearest]]) * factors[nearest]
-        scores[usable] = scores_of(lowered * clear, cut)
-    return Peaks(places[peaks], room, scores, stretch_ends)
+        cut = _cut(roots[peaks], passed)
+        # A high peak without a drop stays under the cut, and so do the bins around it.
+        factors = np.where(~passed & (roots[peaks] >= cut), 0.99 * cut / roots[peaks], 1)
+        nearest = np.searchsorted((peaks[:-1] + peaks[1:]) / 2, np.arange(len(roots)))
+        lowered = np.minimum(roots, roots[peaks[nearest]]) * factors[nearest]
+        scores[usable], cuts = scores_of(lowered * clear, cut), (cut / factors) ** 2
+    poolings = around.coarsest_poolings(np.tile(reach, 3))[: len(peaks)]
+    return Peaks(bins[peaks], scores, cuts, poolings, stretch_ends)
+
+
+def _cut(roots: FloatArray, passed: BoolArray) -> float:
+    """Just above the peaks that are too low to pass, and not negligible beside those that do."""
+    lowest = roots[passed].min(initial=np.inf)
+    below = 1.001 * roots[roots < lowest].max(initial=0)
+    strong = np.quantile(roots[passed], 0.75) if passed.any() else 0
+    return float(max(WEAKEST * strong, min(below, lowest)))
+
+
+def _passing(heights: FloatArray, significant: BoolArray, has_drop: BoolArray) -> BoolArray:
+    """The highest peaks, down to where fewer than half are significant. Each must have a drop."""
+    order = np.flatnonzero(has_drop)[np.argsort(-heights[has_drop], kind="stable")]
+    count = int(np.cumsum(np.r_[0, significant[order] - 0.5]).argmax())
+    return has_drop & (heights >= (heights[order[count - 1]] if count else np.inf))
+
+
+def _distance_to_higher(
+    points: IntArray, heights: FloatArray, stretch_ends: IntArray
+) -> FloatArray:
+    """The end of a stretch counts as higher than any point."""
+    bins = np.r_[points, stretch_ends]
+    order = np.argsort(bins, kind="stable")
+    heights = np.r_[heights, np.full(len(stretch_ends), np.inf)]
+    return distance_to_higher(bins[order], heights[order])[np.argsort(order)][: len(points)]
 
 
 def _beside_cliffs(coverage: FloatArray, usable: BoolArray) -> BoolArray:

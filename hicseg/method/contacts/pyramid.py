@@ -4,18 +4,21 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hicseg.method.contacts import _bands, _pixels
 from hicseg.method.contacts.contact_map import BAND, ContactMap
 from hicseg.method.contacts.coverage import MOST_RATIO, NEAREST, SLACK_READS, Coverage
+from hicseg.method.contacts.shape import pooled_sums
 from hicseg.method.workers import Workers
-from hicseg.model.arrays import FloatArray
-from hicseg.model.settings import USUAL_WINDOW, Settings
+from hicseg.model.arrays import FloatArray, NarrowArray
+from hicseg.model.settings import Settings
 
-LEVEL_WINDOW = 32
-"""In pooled bins. The next level sees what a wider one would, at a fraction of the cost."""
-_FEWEST_ROWS = 2048
+_STEP = 2
+POOLING = 2**_STEP
+"""Each level pools this many bins of the one before."""
+MOST_LEVELS = 4
+"""The widest domain then has 4096 bins, which is 4 Mb at 1 kb."""
+_ROWS_AT_ONCE = 2048
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,21 +26,15 @@ class Level:
     """[offset, i] is the cell between the pooled bins i and i + offset."""
 
     pooling: int
-    counts: NDArray[np.float32]
-    expected: NDArray[np.float32]
+    counts: NarrowArray
+    expected: NarrowArray
     """0 for a cell that is masked, missing or ignored."""
-    residual_bias: FloatArray
-    """As in `Coverage`; 0 for a pooled bin that is not used."""
+    coverage: FloatArray
+    """0 for a pooled bin that is not used."""
 
     @property
     def size(self) -> int:
-        return len(self.residual_bias)
-
-    def on_grid(self, values: FloatArray, size: int) -> FloatArray:
-        """From a value for the start of each pooled bin to one for each of `size` places."""
-        if self.pooling == 1:
-            return values
-        return np.interp(np.arange(size) / self.pooling, np.arange(self.size), values)
+        return len(self.coverage)
 
     def line(self, offset: int) -> tuple[FloatArray, FloatArray]:
         """The counts and the expected counts of one diagonal."""
@@ -45,51 +42,48 @@ class Level:
         return self.counts[cells].astype(np.float64), self.expected[cells].astype(np.float64)
 
 
-def widest_window(window: int | None) -> int:
-    """In pooled bins, at any level that the lasso sees."""
-    return LEVEL_WINDOW if window is None else USUAL_WINDOW
-
-
-def count_levels(size: int, window: int | None) -> int:
-    """Up to the level at which one window holds the region, or as much of it as `window` spans."""
-    return 1 + (-(-min(size, window or size) // widest_window(window)) - 1).bit_length()
-
-
 def build_pyramid(
     found: ContactMap, fitted: Coverage, settings: Settings, workers: Workers
 ) -> list[Level]:
-    """Level k pools 2^k bins. Together the levels take twice the memory of the first."""
+    """Up to the level whose band holds the region, or as much of it as the window spans."""
     size = len(fitted.coverage)
-    sizes = [-(-size // 2**level) for level in range(count_levels(size, settings.window))]
-    firsts = np.cumsum([0, *sizes])
-    counts, lost = np.zeros((BAND, firsts[-1])), np.zeros((BAND, firsts[-1]))
+    span = min(size, settings.window or size)
+    poolings = [
+        POOLING**k for k in range(MOST_LEVELS) if k == 0 or BAND * POOLING ** (k - 1) < span
+    ]
+    sizes = -(-size // np.array(poolings))
+    counts, expected = np.zeros((2, BAND * sizes.sum()), np.float32)
 
     def pool(rows: tuple[int, int]) -> None:
         for chunk in found.pixels.chunks(*rows):
             _pixels.pool(
                 chunk, found.grid, fitted.gains, fitted.coverage, fitted.shift, fitted.nearest,
-                firsts[:-1], counts, lost,
+                _STEP, sizes, counts, expected,
             )  # fmt: skip
 
-    # Strips as high as the coarsest pooled bin share no cell, so threads cannot reorder a sum.
-    cuts = np.searchsorted(found.grid, np.arange(0, size, max(2 ** len(sizes), _FEWEST_ROWS)))
+    # The strips share no pooled bin, so threads cannot reorder a sum.
+    cuts = np.searchsorted(found.grid, np.arange(0, size, _ROWS_AT_ONCE))
     list(workers.each(pool, pairwise([*cuts.tolist(), len(found.grid)])))
-    any_lost = lost.any()
-    levels: list[Level] = []
-    coverage, biased = fitted.coverage, fitted.coverage * fitted.residual_bias
-    for level in range(len(sizes)):
-        here = slice(firsts[level], firsts[level + 1])
-        if level:
-            coverage, biased = _pairs(coverage), _pairs(biased)
-            for band in (counts, lost) if any_lost else (counts,):
-                _bands.add_pooled(band[:, firsts[level - 1] : firsts[level]], band[:, here])
-        residual_bias = np.divide(biased, coverage, out=np.zeros(len(coverage)), where=coverage > 0)
-        bands = _bands.fit_level(
-            counts[:, here], lost[:, here], coverage, NEAREST, MOST_RATIO, SLACK_READS
+    levels = [
+        Level(
+            pooling,
+            counts[first:stop].reshape(BAND, -1),
+            expected[first:stop].reshape(BAND, -1),
+            pooled_sums(fitted.coverage, pooling),
         )
-        levels.append(Level(2**level, *bands, residual_bias))
+        for pooling, (first, stop) in zip(
+            poolings, pairwise(np.cumsum([0, *(BAND * sizes)])), strict=True
+        )
+    ]
+    if expected.any():
+        for finer, coarser in pairwise(levels):
+            _bands.add_pooled(finer.expected, coarser.expected, _STEP)
+    for number, level in enumerate(levels):
+        # Pooling follows clipping, so that no coarser level inherits a bright cell.
+        if number:
+            _bands.add_pooled(levels[number - 1].counts, level.counts, _STEP)
+        shape = fitted.shape.band(level.counts, fitted.coverage, level.pooling)
+        _bands.fit_level(
+            level.counts, level.expected, shape, level.coverage, NEAREST, MOST_RATIO, SLACK_READS
+        )
     return levels
-
-
-def _pairs(values: FloatArray) -> FloatArray:
-    return np.add.reduceat(values, np.arange(0, len(values), 2))

@@ -1,0 +1,34 @@
+from hicseg.method.contacts.lasso.problem import Domains, Problem
+from hicseg.model.arrays import FloatArray, IntArray
+
+class PieceSolver:
+    """Bins are counted from the piece's first. Its buffers serve one piece after another."""
+
+    changes: list[float]
+    """Of the objective, in each round of the last `solve`. None is above 0."""
+    @property
+    def safe_steps(self) -> int:
+        """How often a fast step would have raised the objective, and gave way to a slow one."""
+
+    def load(self, problem: Problem, first: int, stop: int) -> None:
+        """Takes the cells between those bins."""
+
+    def solve(
+        self, domains: Domains, first: int, stop: int, tolerance: float, most_rounds: int = ...
+    ) -> tuple[IntArray, IntArray, FloatArray]:
+        """Minimises over the domains whose last bin is in that range, and holds the others.
+
+        It starts from `domains`, and ends when no KKT condition is broken by more than `tolerance`
+        times the penalty.
+        """
+
+    def refit_half(
+        self, domains: Domains, row_signs: FloatArray, column_signs: FloatArray, tolerance: float
+    ) -> FloatArray:
+        """Their coefficients from the cells whose row and column have the same sign, 1 or -1.
+
+        `row_signs` begins as many bins before the piece as the band is wide.
+        """
+
+    def mean_residuals(self) -> FloatArray:
+        """Of each diagonal, weighted, after `solve`."""
