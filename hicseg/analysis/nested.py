@@ -5,10 +5,7 @@ import numpy as np
 from hicseg.model.arrays import IntArray
 from hicseg.model.results import Track
 from hicseg.model.structure import NestedDomains
-from hicseg.model.tads import Tads
-
-_SLACK = 0.05
-"""A TAD's end may miss a boundary by a bin, or by this share of its size."""
+from hicseg.model.tads import Tads, end_slack
 
 
 def nest(leaves: IntArray, track: Track, tads: Tads, note: str = "") -> NestedDomains:
@@ -36,7 +33,7 @@ def _parents(leaves: IntArray, tads: Tads) -> list[tuple[int, int]]:
     misses = np.maximum(abs(leaves[firsts, 0] - tads.starts), abs(leaves[lasts, 1] - tads.stops))
     stretches = np.cumsum(np.r_[0, leaves[1:, 0] != leaves[:-1, 1]])
     fitting = (
-        (misses <= np.maximum(_SLACK * (tads.stops - tads.starts), 1))
+        (misses <= end_slack(tads.stops - tads.starts))
         & (firsts < lasts)
         & (stretches[firsts] == stretches[lasts])
         & tads.confirmed

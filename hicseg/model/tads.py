@@ -20,7 +20,7 @@ class Tads:
     stabilities: FloatArray
     """The share of the subsamples that choose the domain."""
     confirmed: BoolArray
-    """Whether nine subsamples in ten choose it, and its corner stands out from the noise."""
+    """Whether four subsamples in five choose it, and the contacts around it bear it out."""
     note: str = ""
     """Why there can be none, if that is so."""
 
@@ -28,3 +28,8 @@ class Tads:
     def none(cls, note: str = "") -> "Tads":
         bins, values = np.empty(0, np.int64), np.empty(0)
         return cls(bins, bins, values, values, values, values > 0, note)
+
+
+def end_slack(sizes: IntArray) -> IntArray:
+    """By how many bins the end of a domain of that size may miss a boundary, and still be at it."""
+    return np.maximum(sizes // 20, 1)

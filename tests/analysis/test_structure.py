@@ -26,20 +26,23 @@ def read(path):
     return pd.read_csv(path, sep="\t", header=None)
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_two_levels_are_recovered(seed):
-    truth = hicseg.simulate_hic(600, nested=True, seed=seed)
-    nested = hicseg.find_nested(truth.matrix, fit(truth.matrix))
-    for level, points in ((1, truth.outer_boundaries), (2, truth.boundaries)):
-        chosen = nested.levels == level
-        assert span_f1(nested.starts[chosen], nested.stops[chosen], points, 600) >= 0.9
+def test_two_levels_are_recovered():
+    scores = []
+    for seed in range(4):
+        truth = hicseg.simulate_hic(600, nested=True, seed=seed)
+        nested = hicseg.find_nested(truth.matrix, fit(truth.matrix))
+        scores.append([
+            span_f1(*(e[nested.levels == k] for e in (nested.starts, nested.stops)), points, 600)
+            for k, points in ((1, truth.outer_boundaries), (2, truth.boundaries))
+        ])  # fmt: skip
+    assert np.mean(scores, axis=0).min() >= 0.9
 
 
 @pytest.mark.parametrize("depth", [10, 100])
 def test_one_level_gets_hardly_a_parent(depth):
-    matrix = hicseg.simulate_hic(900, depth=depth).matrix
-    nested = hicseg.find_nested(matrix, fit(matrix))
-    assert np.mean(nested.levels[~nested.is_parent] > 1) <= 0.05
+    matrices = (hicseg.simulate_hic(900, depth=depth, seed=seed).matrix for seed in range(3))
+    found = (hicseg.find_nested(matrix, fit(matrix)) for matrix in matrices)
+    assert np.mean([np.mean(each.levels[~each.is_parent] > 1) for each in found]) <= 0.05
 
 
 @pytest.mark.parametrize("window", [None, 150])

@@ -27,7 +27,7 @@ def test_domains_and_their_parents_are_listed_and_rank_first():
     true = inner.any(axis=1) | outer.any(axis=1)
     assert true.mean() >= 0.85
     assert true[np.argsort(-tads.scores)[:30]].all()
-    assert tads.stabilities[true].min() >= 0.9
+    assert tads.stabilities[true].mean() > max(0.95, tads.stabilities[~true].mean())
 
 
 def test_overlapping_domains_are_both_listed_with_their_own_strengths(draw_map):

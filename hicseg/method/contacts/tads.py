@@ -7,8 +7,8 @@ import numpy as np
 from hicseg.method.contacts._edges import enclosing_sums, merge_neighbours
 from hicseg.method.contacts.boundaries import Boundaries
 from hicseg.method.contacts.contact_map import BAND
-from hicseg.method.contacts.corners import corner_ratios
 from hicseg.method.contacts.credit import all_coefs
+from hicseg.method.contacts.enrichment import corner_ratios, insulation_margins
 from hicseg.method.contacts.levels import GAP_SHARE, LevelFit
 from hicseg.method.contacts.pyramid import POOLING, Level
 from hicseg.model.arrays import BoolArray, FloatArray, IntArray, NarrowArray
@@ -20,10 +20,12 @@ WIDEST_LISTED = 3 * BAND // 4
 """A level tiles what it cannot hold with its widest domains. The next level lists those sizes."""
 LEAST_STABILITY = 0.5
 LEAST_STRENGTH = 1.1
-CONFIRMED_STABILITY = 0.9
+PARENT_STRENGTH = 1.25
+CONFIRMED_STABILITY = 0.8
 SIZE_EXPONENT = 0.3
 """Of two domains that add as much, the smaller ranks higher: it adds to more contacts a cell."""
-_SHRINKAGE = 0.25
+_FITTED_ERROR = 0.25
+_MARGIN_ERROR = 0.15
 _HALF_SCORE = 0.1
 _LEAST_BACKGROUND = 0.1
 _DECIMALS = 4
@@ -47,11 +49,15 @@ def list_tads(
 
     logs, variances = corner_ratios(levels, starts, stops, points, peaks.scores[points])
     # The penalty shrinks the lasso's own figure, but it is the steadier one where reads are few.
-    strengths = np.exp(fitted_logs + (logs - fitted_logs) / (1 + variances / _SHRINKAGE**2))
-    # At a region's end the outer blocks are missing, so both figures must agree.
-    bounds = logs - np.sqrt(variances)
-    bounds = np.where(np.isinf(variances), np.minimum(logs, fitted_logs), bounds)
-    confirmed = (bounds >= np.log(LEAST_STRENGTH)) & (stabilities >= CONFIRMED_STABILITY)
+    strengths = np.exp(_weighed(fitted_logs, _FITTED_ERROR, logs, variances))
+    margins = insulation_margins(levels[0], starts, stops, points, peaks.stretch_ends)
+    is_parent = np.isfinite(margins)
+    both = _weighed(np.where(is_parent, margins, 0), _MARGIN_ERROR, logs, variances)
+    confirmed = (stabilities >= CONFIRMED_STABILITY) & np.where(
+        is_parent,
+        both >= np.log(PARENT_STRENGTH),
+        logs - np.sqrt(variances) >= np.log(LEAST_STRENGTH),
+    )
     kept = confirmed | (np.minimum(strengths, np.exp(fitted_logs)) >= LEAST_STRENGTH)
     order = np.flatnonzero(kept)[np.lexsort((-stops[kept], starts[kept]))]
     ranks = coefs / (stops - starts) ** SIZE_EXPONENT
@@ -62,13 +68,22 @@ def list_tads(
     return Tads(starts[order], stops[order], scores, strengths, stabilities, confirmed[order])
 
 
+def _weighed(
+    steady: FloatArray, error: float, noisy: FloatArray, variances: FloatArray
+) -> FloatArray:
+    """The mean of two measures, by their precisions. Depth does not change the first one's."""
+    return np.asarray(steady + (noisy - steady) / (1 + variances / error**2))
+
+
 def _merged(boundaries: Boundaries, subsamples: NarrowArray) -> tuple[IntArray, FloatArray]:
     """Domains whose ends differ by a bin are one, blurred by noise.
 
     Returns rows for their first and last edges; and for their coefficients, the logarithms of the
     fold that they add to the fit, and their stabilities.
     """
-    fits, ends = boundaries.fits, boundaries.credit.ends
+    fits, ends, last = boundaries.fits, boundaries.credit.ends, boundaries.credit.size - 1
+    # No boundary lies a bin from a region's end, so neither does a domain's end.
+    ends = np.where(ends == 1, 0, np.where(ends == last - 1, last, ends))
     listed = np.concatenate([_of_own_sizes(fit, fit is fits[-1]) for fit in fits])
     parts = np.flatnonzero(listed & (ends[1] - ends[0] > 1))
     parts = parts[np.lexsort((-ends[0, parts], ends[1, parts]))]

@@ -1,29 +1,34 @@
-"""How much a domain itself adds, read from the four blocks that meet at its corner.
+"""How much a domain itself adds, measured in two ways that the fitted coverage does not bend.
 
-    inside × opposite / (above × beside)
-
-No bin's coverage affects that ratio, nor does a domain that holds all four blocks.
+Coverage absorbs part of every domain, so the lasso's coefficients understate them, and two small
+neighbours can look like one larger domain.
 """
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from hicseg.method.contacts._bands import crossing_ratios, sum_blocks
+from hicseg.method.contacts._bands import crossing_ratios, sum_blocks, sum_flanks
 from hicseg.method.contacts._edges import highest_near
 from hicseg.method.contacts.contact_map import BAND
 from hicseg.method.contacts.drops import MISFIT
 from hicseg.method.contacts.pyramid import Level
 from hicseg.model.arrays import FloatArray, IntArray
+from hicseg.model.tads import end_slack
 
 _WIDEST = 5 * BAND // 8
 """In pooled bins. Around a wider domain, too little of the outer blocks lies in the band."""
+_MISSING_BLOCK = 0.15
+_NEAR = range(2, 8)
 
 
 def corner_ratios(
     levels: Sequence[Level], starts: IntArray, stops: IntArray, points: IntArray, scores: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
-    """The logarithm of each domain's ratio, and its variance: infinite if a block is missing."""
+    """The logarithm of inside × opposite / (above × beside), and its variance.
+
+    Those are the four blocks that meet at the domain's corner. `points` are the boundaries.
+    """
     # The inner block must not reach over the best boundary inside, into a smaller domain.
     heights = np.zeros(levels[0].size)
     heights[points] = scores
@@ -39,6 +44,28 @@ def corner_ratios(
     return logs, variances
 
 
+def insulation_margins(
+    level: Level, starts: IntArray, stops: IntArray, points: IntArray, stretch_ends: IntArray
+) -> FloatArray:
+    """By how much a domain's weaker end insulates better than the best boundary inside it.
+
+    In logarithms. It is not finite unless there are such boundaries.
+    """
+    seen, due = (sum_flanks(band, _NEAR, points) + 1 for band in (level.counts, level.expected))
+    left, across, right = seen / due
+    insulation = np.full(level.size + 1, -np.inf)
+    insulation[points], insulation[stretch_ends] = np.log((left + right) / 2 / across), np.inf
+
+    def best(first: IntArray, stop: IntArray) -> FloatArray:
+        first, stop = np.clip([first, stop], 0, level.size + 1)
+        return insulation[highest_near(insulation, np.minimum(first, level.size), first, stop)]
+
+    slack = end_slack(stops - starts)
+    weaker = np.minimum(*(best(ends - slack, ends + slack + 1) for ends in (starts, stops)))
+    with np.errstate(invalid="ignore"):
+        return np.asarray(weaker - best(starts + slack + 1, stops - slack))
+
+
 def _measure(
     level: Level, rows: IntArray, cols: IntArray, points: IntArray
 ) -> tuple[FloatArray, FloatArray]:
@@ -50,17 +77,15 @@ def _measure(
     for row_sign, row_span in zip((-1, 1), _sides(rows, level.pooling), strict=True):
         for col_sign, col_span in zip((1, -1), _sides(cols, level.pooling), strict=True):
             seen, due = sum_blocks(level.counts, level.expected, background, row_span, col_span)
-            # One more read keeps the ratio of an empty block finite.
+            # A block beyond the region counts as average, and one more read keeps a ratio finite.
             logs += row_sign * col_sign * np.log((seen + 1) / (due + 1))
-            variances += np.where(due > 0, 1 / (seen + 1) + MISFIT**2, np.inf)
-    return logs, variances
+            variances += np.where(due > 0, 1 / (seen + 1) + MISFIT**2, _MISSING_BLOCK**2)
+            if row_sign == col_sign == 1:
+                has_inside = due > 0
+    return logs * has_inside, np.where(has_inside, variances, np.inf)
 
 
 def _sides(cuts: IntArray, pooling: int) -> tuple[IntArray, IntArray]:
-    """The pooled bins before the middle cut and after it, without the one that it divides."""
-    before, after = cuts[1] // pooling, -(-cuts[1] // pooling)
-    first, stop = -(-cuts[0] // pooling), cuts[2] // pooling
-    return (
-        np.array([np.minimum(first, before - 1), before]),
-        np.array([after, np.maximum(stop, after + 1)]),
-    )
+    """The whole pooled bins before the middle cut, and those after it."""
+    firsts, stops = -(-cuts // pooling), cuts // pooling
+    return np.array([firsts[0], stops[1]]), np.array([firsts[1], stops[2]])
