@@ -130,9 +130,7 @@ def test_format_version_2_still_opens(cli, root):
 def test_scores_without_tads_get_them_from_a_new_fit(cli, root):
     stored = root / "tests" / "fixtures"
     cli("select", stored / "v2.tsv.gz", stored / "v2.scores.tsv", "--tads", "t.bed", "-o", "old")
-    cli("segment", stored / "v2.tsv.gz", "--tads", "new.bed", "-o", "new")
-    spans = [
-        [row.split()[1:3] for row in Path(f).read_text().splitlines()] for f in ("t.bed", "new.bed")
-    ]
-    assert spans[0] == spans[1] != []
+    cli("segment", stored / "v2.tsv.gz", "--tads", "new.bed", "--resolution", "40kb", "-o", "new")
+    old, new = (np.loadtxt(name, usecols=(1, 2)).tolist() for name in ("t.bed", "new.bed"))
+    assert old == new != []
     assert Path("old.boundaries.tsv").read_text() == (stored / "v2.boundaries.tsv").read_text()
