@@ -119,7 +119,7 @@ def test_contacts_and_fit_lie_on_their_own_sides_with_uneven_bins(window):
 
 @pytest.mark.parametrize("window", [None, 10])
 def test_a_map_outlines_overlapping_tads(hic, window):
-    tads = Tads(np.array([10, 20]), np.array([30, 45]), *np.array([[0.9, 0.2]] * 3))
+    tads = Tads(np.array([10, 20]), np.array([30, 45]), *np.full((3, 2), 0.5), np.ones(2, bool))
     (lines, *_) = marks(plot_map(hic[0], segmented(*hic, window=window), tads=tads), "map", "tads")
     assert [line[[0, -1], 0].tolist() for line in lines.get_segments()] == [[10, 30], [20, 45]]
 
