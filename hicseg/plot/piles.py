@@ -1,5 +1,6 @@
 """The numbers of the pile-up and the saddle, for the scenes in view."""
 
+import logging
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -14,7 +15,7 @@ from hicseg.analysis.pileup import (
     pile_up_domains,
     pile_up_sites,
 )
-from hicseg.analysis.saddle import Saddle, find_saddle
+from hicseg.analysis.saddle import CORNER, Saddle, find_saddle
 from hicseg.errors import InputError, UsageError
 from hicseg.method.workers import Progress, ignore_progress
 from hicseg.model.arrays import FloatArray, IntArray, Pixels
@@ -24,6 +25,8 @@ from hicseg.plot.profiles import mean_profile
 from hicseg.plot.scene import Scene, Side
 from hicseg.read.base.source import Source
 from hicseg.read.tracks.features import GenomeTrack
+
+logger = logging.getLogger(__name__)
 
 MOST_FLANK_BINS = 250
 
@@ -79,6 +82,14 @@ def measure_saddle(
         raise InputError(
             f"A saddle needs both compartments, and {name_views(with_values)} lies in one. "
             "Choose a longer --region."
+        )
+    in_a = np.diff(saddle.quantiles)[saddle.values > 0].sum()
+    if min(in_a, 1 - in_a) < CORNER:
+        logger.warning(
+            "Under a fifth of %s lies in %s, so that corner of the saddle mixes A and B, "
+            "and its strength says little.",
+            name_views(with_values),
+            "A" if in_a < CORNER else "B",
         )
     return saddle
 

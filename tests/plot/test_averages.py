@@ -171,3 +171,10 @@ def test_nothing_is_invented(matrix, values):
         measure_pileup(PlacedSource(np.eye(BINS)), scenes_of(matrix))
     with pytest.raises(InputError, match="lies in one"):
         measure_saddle(PlacedSource(matrix), scenes_of(matrix, values + 5))
+
+
+def test_a_corner_that_mixes_a_and_b_gets_a_notice(matrix, values, caplog):
+    measure_saddle(PlacedSource(matrix), scenes_of(matrix, values))
+    assert not caplog.text
+    measure_saddle(PlacedSource(matrix), scenes_of(matrix, values + 1))
+    assert "Under a fifth of chr1 lies in B" in caplog.text
