@@ -25,9 +25,9 @@ from hicseg.model.tads import Tads
 from hicseg.model.units import parse_window
 from hicseg.read.formats.array import ArraySource
 from hicseg.run.notices import kmax_notices, structure_notices
+from hicseg.run.procedures import Procedures
 from hicseg.run.regions import segment_regions
 from hicseg.run.resources import usable_cpus
-from hicseg.run.values import RegionReader
 
 logger = logging.getLogger(__name__)
 
@@ -82,8 +82,8 @@ def segment(
 def select(Y: ArrayLike, scores: Scores, thresh: float = DEFAULT_THRESH) -> Segmentation:
     """The segmentation of `Y` at another threshold, from the `scores` of an earlier `segment`."""
     check_thresh(thresh)
-    with _reading(Y, scores) as (reader, region):
-        return reader.fit(region, scores, thresh)
+    with _reading(Y, scores) as (procedures, region):
+        return procedures.reader.fit(region, scores, thresh)
 
 
 def find_tads(Y: ArrayLike, segmentation: Segmentation) -> Tads:
@@ -126,21 +126,21 @@ def find_compartments(
 
 
 def _analyse(values: ArrayLike, segmentation: Segmentation, analyses: Analyses) -> RegionResult:
-    with _reading(values, segmentation.scores) as (reader, region):
-        result = reader.analyse(analyses, RegionResult(region, segmentation), None)
+    with _reading(values, segmentation.scores) as (procedures, region):
+        result = procedures.analyse(analyses, RegionResult(region, segmentation))
     for notice in structure_notices([result]):
         logger.warning("%s", notice)
     return result
 
 
 @contextmanager
-def _reading(values: ArrayLike, scores: Scores) -> Iterator[tuple[RegionReader, Region]]:
+def _reading(values: ArrayLike, scores: Scores) -> Iterator[tuple[Procedures, Region]]:
     source = _as_source(values, scores.window)
     region = source.region(source.chroms[0])
     if region.shape != (len(scores.row_track.scores), len(scores.col_track.scores)):
         raise InputError("The scores come from a matrix of another shape. Pass the one segmented.")
     with Workers(1) as workers:
-        yield RegionReader(source, Settings(window=scores.window), workers), region
+        yield Procedures(source, Settings(window=scores.window), workers), region
 
 
 def _as_source(values: ArrayLike, window: int | None) -> ArraySource:

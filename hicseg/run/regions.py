@@ -14,9 +14,10 @@ from hicseg.model.settings import Settings
 from hicseg.read import Source
 from hicseg.run.checkpoint import Checkpoints
 from hicseg.run.estimate import check_run, describe_size, seconds_to_fit
+from hicseg.run.procedures import Procedures
 from hicseg.run.resources import usable_cpus
 from hicseg.run.schedule import Tally, each_region
-from hicseg.run.values import RegionReader, Values
+from hicseg.run.values import Values
 
 logger = logging.getLogger(__name__)
 
@@ -50,23 +51,23 @@ def segment_regions(
 
     def segment(number: int) -> _Outcome:
         region = regions[number]
-        with reader.to_score(region) as values:
-            if values.score is None:
+        with procedures.reader.to_score(region) as values:
+            if values.unfit:
                 entry = RegionScores(region, values.fingerprint, None, values.unfit)
             elif checkpoints and (finished := checkpoints.load(values.fingerprint)):
                 logger.info("%s: reusing the finished scores", region.name)
                 entry = replace(finished, region=region)
             else:
                 logger.info("Fitting %s", describe_size(region))
-                scores = values.score(lambda part: tally.report(number, part))
+                scores = procedures.score(region, values, lambda part: tally.report(number, part))
                 entry = RegionScores(region, values.fingerprint, scores)
                 if checkpoints and len(regions) > 1:
                     checkpoints.save(entry)
             tally.report(number, 1)
-            return _outcome(entry, reader, values, thresh, analyses)
+            return _outcome(entry, procedures, values, thresh, analyses)
 
     with Workers(nproc) as workers:
-        reader = RegionReader(source, settings, workers)
+        procedures = Procedures(source, settings, workers)
         return Run.of(each_region(segment, regions, workers))
 
 
@@ -95,25 +96,25 @@ def select_regions(
 
     def select(number: int) -> _Outcome:
         entry = located[number]
-        with reader.as_scored(entry.region, entry.fingerprint) as values:
+        with procedures.reader.as_scored(entry.region, entry.fingerprint) as values:
             if values.fingerprint != entry.fingerprint:
                 raise _another_matrix(f"the values of {entry.region.name} differ")
-            outcome = _outcome(entry, reader, values, thresh, analyses)
+            outcome = _outcome(entry, procedures, values, thresh, analyses)
         tally.report(number, 1)
         return outcome
 
     with Workers(nproc or usable_cpus()) as workers:
-        reader = RegionReader(source, settings, workers)
+        procedures = Procedures(source, settings, workers)
         return Run.of(each_region(select, regions, workers))
 
 
 def _outcome(
-    entry: RegionScores, reader: RegionReader, values: Values, thresh: float, analyses: Analyses
+    entry: RegionScores, procedures: Procedures, values: Values, thresh: float, analyses: Analyses
 ) -> _Outcome:
     if entry.scores is None or values.fit is None:
         return entry, None
     result = RegionResult(entry.region, values.fit(entry.scores, thresh))
-    return entry, reader.analyse(analyses, result, values) if analyses else result
+    return entry, procedures.analyse(analyses, result, values)
 
 
 def _locate(source: Source, saved: Region) -> Region:

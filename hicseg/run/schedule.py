@@ -1,12 +1,11 @@
 """Several regions at once, so that one is read while another is fitted."""
 
 import threading
-from collections import deque
 from collections.abc import Callable, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
 from typing import TypeVar
 
-from hicseg.method.workers import Progress, Workers
+from hicseg.method.workers import Progress, Task, Workers
 from hicseg.model.genome import Region
 from hicseg.model.settings import FEWEST_BINS
 from hicseg.run.estimate import bytes_to_stream
@@ -19,36 +18,32 @@ _SMALL_RUN = 100e6
 def each_region(
     work: Callable[[int], _Result], regions: Sequence[Region], workers: Workers
 ) -> list[_Result]:
-    """`work` takes a region's number. At most the memory of two of the largest is in use."""
-    if workers.size == 1 or len(regions) == 1:
-        return [work(number) for number in range(len(regions))]
+    """`work` takes a region's number. A thread with no region of its own helps with another's."""
     needs = [bytes_to_stream(len(region.rows)) for region in regions]
-    budget = min(max(2 * max(needs), _SMALL_RUN), usable_memory() / 2)
+    largest_at_once = max(workers.size // 2, 2)
+    budget = min(max(largest_at_once * max(needs), _SMALL_RUN), usable_memory() / 2)
     results: dict[int, _Result] = {}
-    running: deque[tuple[int, Future[_Result]]] = deque()
+    running: dict[int, Task[_Result]] = {}
 
-    def finish_oldest() -> None:
-        number, future = running.popleft()
-        results[number] = future.result()
+    def finish_one() -> None:
+        workers.work_until(lambda: any(task.done for task in running.values()))
+        # Of several errors, the first region's is reported, however many threads there are.
+        failed = any(task.error for task in running.values())
+        for number in [number for number, task in running.items() if task.done or failed]:
+            results[number] = workers.result(running.pop(number))
 
-    with ThreadPoolExecutor(workers.size) as pool:
-        try:
-            for number, region in enumerate(regions):
-                if min(region.shape) < FEWEST_BINS:
-                    results[number] = work(number)
-                    continue
-                while running and (
-                    len(running) >= 2 * workers.size
-                    or needs[number] + sum(needs[other] for other, _ in running) > budget
-                ):
-                    finish_oldest()
-                running.append((number, pool.submit(work, number)))
-            while running:
-                finish_oldest()
-        except BaseException:
-            workers.stop()
-            pool.shutdown(cancel_futures=True)
-            raise
+    for number, region in enumerate(regions):
+        if min(region.shape) < FEWEST_BINS:
+            results[number] = work(number)
+            continue
+        while running and (
+            len(running) > workers.size
+            or needs[number] + sum(needs[other] for other in running) > budget
+        ):
+            finish_one()
+        running[number] = workers.submit(partial(work, number), long=True)
+    while running:
+        finish_one()
     return [results[number] for number in range(len(regions))]
 
 

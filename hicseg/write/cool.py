@@ -5,9 +5,7 @@ two or three segments for fixed-width bins and then misplaces queries, and is sl
 """
 
 import logging
-from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -15,6 +13,7 @@ from urllib.parse import quote
 import numpy as np
 
 from hicseg._version import __version__
+from hicseg.method.workers import ordered_map
 from hicseg.model.arrays import IntArray, Pixels
 from hicseg.write.hdf5 import CHUNK, Hdf5Output, append, compress_chunks, create_column
 
@@ -121,18 +120,7 @@ def _packed(
         typed = zip(batch, types, strict=True)
         return batch, [compress_chunks(values.astype(kind, copy=False)) for values, kind in typed]
 
-    threads = min(threads, _MOST_THREADS)
-    if threads == 1:
-        yield from map(work, _batches(pixels))
-        return
-    pending: deque[Future[tuple[Pixels, list[list[bytes]]]]] = deque()
-    with ThreadPoolExecutor(threads) as pool:
-        for batch in _batches(pixels):
-            pending.append(pool.submit(work, batch))
-            if len(pending) >= 2 * threads:
-                yield pending.popleft().result()
-        while pending:
-            yield pending.popleft().result()
+    return ordered_map(work, _batches(pixels), min(threads, _MOST_THREADS))
 
 
 def _batches(pixels: Iterable[Pixels]) -> Iterator[Pixels]:

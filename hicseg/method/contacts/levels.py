@@ -42,4 +42,4 @@ def fit_levels(
         problem = settle_intercepts(problem)
         return LevelFit(pooling, problem, solve(problem, workers))
 
-    return [found for found in map(fit, levels) if found is not None]
+    return [found for found in workers.each(fit, levels) if found is not None]

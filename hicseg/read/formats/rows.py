@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hicseg.errors import InputError
+from hicseg.method.workers import ordered_map
 from hicseg.model.arrays import BoolArray, IntArray, Pixels
-from hicseg.read.base.ahead import read_ahead
 from hicseg.read.base.faults import damaged, reporting_damage
 from hicseg.read.base.stored import CHUNK_CELLS, CroppedCells, row_pieces
 from hicseg.read.formats._columns import copy_spans, find_spans
@@ -52,7 +52,7 @@ class RowCells(CroppedCells):
             with reporting_damage(self._name), np.errstate(all="ignore"):
                 return self._read_rows(piece, piece.start - rows.start, cols, width)
 
-        return read_ahead(read, row_pieces(self._offsets, rows, _PIECE_CELLS), threads)
+        return ordered_map(read, row_pieces(self._offsets, rows, _PIECE_CELLS), threads)
 
     def _read_rows(self, rows: range, first_row: int, across: range, width: int | None) -> Pixels:
         edges = self._offsets[rows.start : rows.stop + 1]

@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from zlib_ng import zlib_ng
 
 from hicseg.errors import InputError
+from hicseg.method.workers import ordered_map
 from hicseg.model.arrays import BoolArray, FloatArray, Pixels
-from hicseg.read.base.ahead import read_ahead
 from hicseg.read.base.bintable import BinTable
 from hicseg.read.base.choices import choose_resolution
 from hicseg.read.base.faults import reporting_damage
@@ -113,7 +113,7 @@ class _HicCells(CroppedCells):
             batches = self._batches(
                 self._numbers[down], self._numbers[across], xs, ys, width, whole
             )
-            yield from in_row_major_order(read_ahead(decode, batches, threads))
+            yield from in_row_major_order(ordered_map(decode, batches, threads))
 
     def _batches(
         self, first: int, second: int, xs: range, ys: range, width: int | None, whole: bool
