@@ -6,6 +6,7 @@ import zlib
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
+from types import UnionType
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,15 @@ from hicseg.model.results import Details, RegionScores, Scores, Track
 from hicseg.model.settings import Settings
 from hicseg.model.tads import Tads
 from hicseg.scorefile.layout import COLUMNS, MAGIC, TAD_FIELDS, Provenance
+
+_TYPES: dict[str, type | UnionType] = {
+    **dict.fromkeys(("name", "fingerprint", "skipped", "note", "chrom"), str),
+    **dict.fromkeys(("start", "end", "first", "bins"), int),
+    **dict.fromkeys(("kmax", "subsamples", "supported_pooling"), int | float | None),
+    **dict.fromkeys(("rows", "used"), dict),
+    "cols": dict | None,
+}
+"""Of the fields of a region's record, at any depth."""
 
 
 def read_scores(path: Path) -> tuple[Provenance, list[RegionScores]]:
@@ -73,11 +83,12 @@ def _read_lines(path: Path) -> list[str]:
 def _read_region(
     record: dict[str, Any], lines: Iterator[list[str]], settings: Settings
 ) -> RegionScores:
-    name, fingerprint = str(record["name"]), str(record["fingerprint"])
+    _check_types(record)
+    name, fingerprint = record["name"], record["fingerprint"]
     if "skipped" in record:
         rows = _span_only(record["rows"])
         region = Region(name, rows, _span_only(record["cols"]) if record["cols"] else rows)
-        return RegionScores(region, fingerprint, None, str(record["skipped"]))
+        return RegionScores(region, fingerprint, None, record["skipped"])
     rows, row_track = _read_axis(
         record["rows"], "both" if record["symmetric"] else "row", lines, "tads" in record
     )
@@ -88,13 +99,22 @@ def _read_region(
         )
     window = None if record["cols"] else settings.window
     tads = _read_tads(record["tads"], len(rows)) if "tads" in record else None
-    scores = Scores(row_track, col_track, window, record["note"], dict(record["used"]), tads)
+    scores = Scores(row_track, col_track, window, record["note"], record["used"], tads)
     return RegionScores(Region(name, rows, cols if record["cols"] else rows), fingerprint, scores)
+
+
+def _check_types(record: dict[str, Any]) -> None:
+    """Later steps trust them, as they do those of a new fit."""
+    for key, value in dict(record).items():
+        if not isinstance(value, _TYPES.get(key, object)):
+            raise TypeError(f"its {key} cannot be {value!r}")
+        if key in ("rows", "cols", "used") and value:
+            _check_types(value)
 
 
 def _span_only(span: dict[str, Any]) -> Bins:
     starts, ends = (np.broadcast_to(np.int64(span[key]), span["bins"]) for key in ("start", "end"))
-    return Bins(str(span["chrom"]), starts, ends, int(span["first"]))
+    return Bins(span["chrom"], starts, ends, span["first"])
 
 
 def _read_axis(

@@ -1,6 +1,5 @@
 """A seeded share of fuzz.py, and what its long runs have found."""
 
-import json
 import struct
 import subprocess
 import sys
@@ -66,13 +65,23 @@ def test_a_message_stays_one_short_line():
     assert len(message) < 400
 
 
-def test_scores_with_a_reading_option_of_the_wrong_type(cli, save_cool, draw_map, tmp_path):
+@pytest.mark.parametrize(
+    ("field", "edited", "key"),
+    [
+        ('"reading": {}', '"reading": {"resolution": [1]}', "resolution"),
+        ('"used":', '"note": [1], "used":', "note"),
+        ('"first": 0', '"first": [1]', "first"),
+        ('}, "tads"', ', "subsamples": [1]}, "tads"', "subsamples"),
+    ],
+)
+def test_scores_with_a_field_of_the_wrong_type(
+    cli, save_cool, draw_map, tmp_path, field, edited, key
+):
     path = save_cool("map.cool", draw_map(40))
     cli("segment", path, "-p", 1)
     scores = tmp_path / "map.scores.tsv"
-    edited = json.dumps({"resolution": [1]})
-    scores.write_text(scores.read_text().replace('"reading": {}', f'"reading": {edited}'))
-    assert "its resolution cannot be [1]" in cli("select", path, scores, code=1).err
+    scores.write_text(scores.read_text().replace(field, edited))
+    assert f"its {key} cannot be [1]" in cli("select", path, scores, code=1).err
 
 
 @pytest.fixture

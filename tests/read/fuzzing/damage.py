@@ -91,6 +91,9 @@ def _with_columns(rng, text):
 
 def spoil_json(rng, value):
     """One value at any depth is replaced or left out."""
+    if isinstance(value, list) and value and rng.random() < 0.8:
+        at = rng.randrange(len(value))
+        return [*value[:at], *[spoil_json(rng, value[at])] * rng.randrange(3), *value[at + 1 :]]
     if not (isinstance(value, dict) and value) or rng.random() < 0.05:
         return rng.choice(_JSON_VALUES)
     key = rng.choice(list(value))

@@ -6,6 +6,7 @@ import subprocess
 import sys
 
 _FLAGS = "-fsanitize=address -fno-omit-frame-pointer -g1"
+_SOLVERS = ("hicseg/_core", "hicseg/method/contacts/lasso/_solver")
 
 
 def sanitized_environment(root, folder, megabytes):
@@ -14,10 +15,11 @@ def sanitized_environment(root, folder, megabytes):
     built = shutil.ignore_patterns("*.so", "__pycache__")
     shutil.copytree(root / "hicseg", copy / "hicseg", ignore=built)
     shutil.copy(root / "setup.py", copy)
-    # No parser reaches the solver, and its build would take the longest.
-    for solver in (root / "hicseg").glob("_core.*.so"):
-        shutil.copy(solver, copy / "hicseg")
-        (copy / "hicseg" / "_core.pyx").unlink(missing_ok=True)
+    # No parser reaches the solvers, and their builds would take the longest.
+    for solver in _SOLVERS:
+        for module in root.glob(f"{solver}.*.so"):
+            shutil.copy(module, (copy / solver).parent)
+            (copy / f"{solver}.pyx").unlink(missing_ok=True)
     print("Building under AddressSanitizer, which takes a few minutes.", flush=True)
     build = subprocess.run(
         [sys.executable, "setup.py", "build_ext", "--inplace", "--parallel", "2"],

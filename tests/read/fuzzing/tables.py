@@ -64,18 +64,43 @@ def bed(rng):
 
 
 @cache
-def _saved_scores():
-    hicseg.segment_genome(small_map(), output="fit", nproc=1, format="nx3", resolution=1000)
-    return Path("fit.scores.tsv").read_text()
+def _map_with_domains():
+    """Two chromosomes of 60 bins of 10 kb. The second has no contacts, so it is skipped."""
+    domain, distance = np.arange(60) // 15, np.abs(np.subtract.outer(*[np.arange(60)] * 2))
+    means = 300 / (1 + distance) * (1 + 3 * np.equal.outer(domain, domain))
+    upper = np.triu(np.random.default_rng(1).poisson(means))
+    bins = [(c, at, at + 10_000) for c in ("chr1", "19") for at in range(0, 600_000, 10_000)]
+    matrix, path = np.pad(upper + np.triu(upper, 1).T, (0, 60)), Path("domains.tsv")
+    path.write_text(as_text([*bin, *row] for bin, row in zip(bins, matrix, strict=True)))
+    return path
+
+
+_FITS = {
+    "lasso": {"format": "nx3", "resolution": 10_000},
+    "paper": {"method": "paper", "subsamples": 5},
+    "rectangle": {"region": "chr1:0-300kb", "region2": "chr1:200kb-600kb", "subsamples": 5},
+}
+
+
+@cache
+def _saved_scores(fit):
+    hicseg.segment_genome(_map_with_domains(), output=fit, nproc=1, **_FITS[fit])
+    text = Path(f"{fit}.scores.tsv").read_text()
+    assert text.startswith("#hicseg-scores\t3") == ('"starts": [0' in text) == (fit == "lasso")
+    return text
 
 
 def scores(rng):
-    def read(path):
-        hicseg.select_genome(small_map(), [path], output="again", nproc=1)
+    text = _saved_scores(rng.choice(("lasso", *_FITS)))
+    tads = rng.random() < 0.5
 
-    if rng.random() < 0.5:
-        return spoil_text(rng, _saved_scores(), vary=False), read
-    lines, at = _saved_scores().split("\n"), rng.choice((1, 1, 2, 3))
+    def read(path):
+        hicseg.select_genome(_map_with_domains(), [path], output="again", tads=tads, nproc=1)
+
+    if rng.random() < 0.4:
+        return spoil_text(rng, text, vary=False), read
+    lines = text.split("\n")
+    at = rng.choice((2, *range(1, 2 + text.count("#region"))))
     key, record = lines[at].split("\t")
     lines[at] = f"{key}\t{json.dumps(spoil_json(rng, json.loads(record)))}"
     return "\n".join(lines).encode(), read
