@@ -72,12 +72,15 @@ def draw_track(
         return (pair[1], pair[0]) if upright else pair
 
     bins, thresh = side.whole, scene.segmentation.thresh
-    inside = np.flatnonzero((bins.ends > span[0]) & (bins.starts < span[1]))
+    # A bin's score is that of a boundary at its start, so its bar is centred there.
+    rights = (bins.starts + bins.ends) / 2
+    lefts = np.append(bins.starts[0], rights[:-1])
+    inside = np.flatnonzero((rights > span[0]) & (lefts < span[1]))
     if len(inside):
         # Runs of bins are drawn at their highest score, so that no peak is lost.
         firsts = np.arange(0, len(inside), -(-len(inside) // _MOST_STEPS))
         heights = np.maximum.reduceat(np.nan_to_num(side.track.scores[inside]), firsts)
-        edges = np.append(bins.starts[inside[firsts]], bins.ends[inside[-1]])
+        edges = np.append(lefts[inside[firsts]], rights[inside[-1]])
         steps = oriented(np.repeat(edges, 2), np.concatenate([[0], np.repeat(heights, 2), [0]]))
         axes.add_collection(PolyCollection([np.column_stack(steps)], color=TRACK, lw=0.3))
     axes.plot(*oriented(span, [thresh, thresh]), color=THRESHOLD, lw=0.8, ls="--", gid="threshold")
@@ -86,7 +89,8 @@ def draw_track(
     peaks = oriented(side.boundaries[chosen], side.track.scores[side.change_points[chosen]])
     size = 2.8 if chosen.sum() < 100 else 1.4
     axes.plot(*peaks, "o", color=INK, ms=size, mew=0, gid="boundaries")
-    if side.track.details is not None and len(inside) <= _MOST_BINS_FOR_INTERVALS:
+    in_view = np.count_nonzero((bins.ends > span[0]) & (bins.starts < span[1]))
+    if side.track.details is not None and in_view <= _MOST_BINS_FOR_INTERVALS:
         ends = np.column_stack(
             [side.intervals(side.change_points[chosen]), np.full(chosen.sum(), np.nan)]
         )
@@ -119,12 +123,13 @@ def _top_of_axis(side: Side, thresh: float) -> float:
     return math.ceil(10 * np.nan_to_num(side.track.scores).max(initial=thresh)) / 10
 
 
-def key_entries(scene: Scene) -> list[tuple[Artist, str]]:
+def key_entries(scene: Scene, *, intervals: bool = True) -> list[tuple[Artist, str]]:
     entries: list[tuple[Artist, str]] = [
         (Line2D([], [], color=INK, lw=0.8, marker="o", ms=2.8, mew=0), "boundaries"),
         (Line2D([], [], color=THRESHOLD, lw=0.8, ls="--"), "threshold"),
     ]
-    if scene.rows.track.details is not None and len(scene.rows.bins) <= _MOST_BINS_FOR_INTERVALS:
+    near = len(scene.rows.bins) <= _MOST_BINS_FOR_INTERVALS
+    if intervals and near and scene.rows.track.details is not None:
         entries[0] = entries[0][0], "boundaries, with 90% intervals"
     if scene.tads is not None:
         entries.append((Line2D([], [], color=INK, lw=0.8), "TADs"))

@@ -44,7 +44,7 @@ def threshold_views(scene: Scene, title: str) -> Drawing:
             axes = sheet.axes("distances", LEFT + 4.1, last_top, _WIDTH - 4.1, _PANEL)
             _draw_distances(axes, scene, compared, compared.overlay)
         sheet.heading(scene, title)
-        sheet.key(key_entries(scene))
+        sheet.key(key_entries(scene, intervals=False))
 
     return Drawing(LEFT + _WIDTH + 0.35, last_top + _PITCH, draw)
 

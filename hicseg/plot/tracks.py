@@ -106,7 +106,8 @@ def _usual_depth(scene: Scene) -> int:
     """In bins: room for the larger domains, or for the plaid of a long view."""
     side = scene.rows
     spans = np.vstack([side.domains, scene.tad_spans, scene.parents])
-    sizes = np.diff(spans[side.overlaps(spans)]) / side.whole.width
+    with_apex = side.in_view(spans.sum(axis=1) // 2)
+    sizes = np.diff(spans[with_apex]) / side.whole.width
     large = np.quantile(sizes, 0.95) if sizes.size else len(side.bins)
     share = 1 / 3 if scene.tads is None else 1 / 6
     return scene.segmentation.scores.window or round(max(2 * large, share * len(side.bins), 60))

@@ -75,6 +75,24 @@ def test_tracks_share_the_axis_of_the_stretch_with_data(run, files):
     assert table.other.isna().all()
 
 
+def test_a_boundary_stands_in_the_middle_of_its_score(run):
+    figure, _ = hicseg.plot_tracks(*run[0], region="chr1:5.1M-5.9M")
+    (lane,) = panels(figure, "boundary score")
+    (bars,) = lane.collections[0].get_paths()
+    dots = marks(figure, "boundary score", "boundaries")[0].get_xydata()
+    assert len(dots) == 3
+    for position, score in dots:
+        top = bars.vertices[bars.vertices[:, 1] == score, 0]
+        assert top.tolist() == [position - 5000, position + 5000]
+
+
+@pytest.mark.parametrize("kind", ["map", "tracks", "thresholds"])
+def test_the_key_names_intervals_only_where_they_are_drawn(cli, run, tmp_path, kind):
+    cli("plot", *run[0], "--kind", kind, "-o", "k.svg")
+    drawn = (tmp_path / "k.svg").read_text("utf-8")
+    assert ("90% intervals" in drawn) == ('id="intervals"' in drawn) == (kind != "thresholds")
+
+
 @pytest.mark.parametrize("region", [None, "chr1:5M-5.3M"])
 def test_no_label_overlaps_another_or_leaves_the_page(run, files, region):
     figure, _ = hicseg.plot_tracks(*run[0], track=files, region=region, title="long " * 50)

@@ -11,6 +11,7 @@ from test_plot import AWKWARD_NAME, PlacedSource, placed, segmented
 from hicseg import find_compartments, find_nested, segment, segment_genome
 from hicseg.plot import save_plot
 from hicseg.plot.report import maps
+from hicseg.plot.report.charts import count_sizes
 from hicseg.simulate import simulate_hic
 
 COMMAND = ["hicseg", "select", "my map's.cool", AWKWARD_NAME]
@@ -251,6 +252,20 @@ def test_the_overview_tells_whether_the_run_worked(long_page, long_report):
         assert long_page.find(f"#{name} svg").size["width"] > 240
     assert float(re.search(r"[\d.]+", long_page.text("#pileup h2"))[0]) > 1.3
     assert long_page.after_drawing("document.documentElement.scrollWidth <= innerWidth")
+
+
+def test_whole_bins_make_no_false_peak_among_the_sizes():
+    edges = np.geomspace(15, 205, 15)
+    counts = count_sizes(np.arange(20, 201, 10), 10, edges)
+    assert counts == pytest.approx(np.diff(edges) / 10)
+
+
+def test_the_scores_fill_their_lane(long_page, long_report):
+    labels = long_page.after_drawing(
+        "(() => { const seen = []; picture.label = (text) => seen.push(text);"
+        " picture.drawTrack(picture.region.rows, 0.2, false); return seen; })()"
+    )
+    assert labels[1] == np.ceil(10 * long_report[1].boundaries.score.max()) / 10 < 1
 
 
 def test_the_map_outlines_the_tads(long_page, long_report):

@@ -44,14 +44,14 @@ def saddle_chart(saddle: Saddle) -> str:
     return _ratios(saddle.mean, saddle.quantiles, ticks, "quantile of the compartment value")
 
 
-def sizes_chart(domains: IntArray, tads: IntArray, in_bp: bool) -> str:
+def sizes_chart(domains: IntArray, tads: IntArray, bin_width: int, in_bp: bool) -> str:
     """Histograms on a logarithmic axis: the domains filled, and the TADs as a line."""
-    logs = np.log10(np.concatenate([domains, tads]))
+    logs = np.log10(np.hstack([_size_range(sizes, bin_width) for sizes in (domains, tads)]))
     # At least a decade, so that equal sizes have an axis too.
     margin = max(0.05, (1 - np.ptp(logs)) / 2)
     edges = np.linspace(logs.min() - margin, logs.max() + margin, _SIZE_CLASSES + 1)
-    counts = [np.histogram(np.log10(sizes), edges)[0] for sizes in (domains, tads)]
-    most = max(int(each.max()) for each in counts)
+    counts = [count_sizes(sizes, bin_width, 10**edges) for sizes in (domains, tads)]
+    most = max(math.ceil(each.max()) for each in counts)
     step = next(m * 10**p for p in range(12) for m in (1, 2, 5) if 4 * m * 10**p >= most)
     highest, width = 1.2 * most, _WIDTH - _LEFT - 20
     parts = []
@@ -71,6 +71,17 @@ def sizes_chart(domains: IntArray, tads: IntArray, in_bp: bool) -> str:
     down = [(1 - count / highest, f"{count:,}") for count in range(0, int(highest) + 1, step)]
     parts.append(_axes([tick for tick in across if 0 <= tick[0] <= 1], down, width, "size"))
     return _svg([*parts, _text(9, _TOP + _SIDE / 2, "number", upright=True)], "Domain sizes")
+
+
+def count_sizes(sizes: IntArray, bin_width: int, edges: FloatArray) -> FloatArray:
+    """Each size is spread over a bin, or a class that holds more whole bins would be a peak."""
+    least, most = _size_range(sizes, bin_width)
+    return np.diff([np.clip((edge - least) / (most - least), 0, 1).sum() for edge in edges])
+
+
+def _size_range(sizes: IntArray, bin_width: int) -> FloatArray:
+    half = np.minimum(sizes, bin_width) / 2
+    return np.array([sizes - half, sizes + half])
 
 
 def _ratios(ratios: FloatArray, shares: FloatArray, ticks: Ticks, name: str) -> str:

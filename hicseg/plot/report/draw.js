@@ -116,7 +116,7 @@ class Picture {
     const positions = (side) => side.boundaries(thresh).map((boundary) => boundary.position);
     const own = positions(rows);
     const inView = own.filter((at) => Math.abs(rows.shareOf(at) - 0.5) <= 0.5).length;
-    const width = Math.max(0.3, Math.min(1.3, this.width / (10 * inView)));
+    const width = Math.max(0.6, Math.min(1.3, this.width / (10 * inView)));
     if (!symmetric) {
       const across = own.map((at) => [this.point(at, cols.start), this.point(at, cols.end)]);
       const down = positions(cols).map((at) => [this.point(rows.start, at), this.point(rows.end, at)]);
@@ -165,17 +165,20 @@ class Picture {
   drawTrack(side, thresh, upright) {
     const { pen } = this;
     const extent = upright ? this.height : this.width;
+    const highest = Math.ceil(10 * Math.max(side.topScore, thresh)) / 10;
     const at = (share, score) => {
-      const away = TRACK_OFFSET + score * TRACK_SIZE;
+      const away = TRACK_OFFSET + (score / highest) * TRACK_SIZE;
       return upright
         ? [this.left + this.width + away, this.top + share * extent]
         : [this.left + share * extent, this.top - this.lane - away];
     };
     const inView = (position) => Math.abs(side.shareOf(position) - 0.5) <= 0.5;
 
-    // A pixel shows the highest score under it, so that no peak is lost.
+    // A pixel shows the highest score under it, so that no peak is lost. A bin's score is that of
+    // a boundary at its start, so its bar is centred there.
     const bars = [];
-    const binUnder = (pixel) => side.binAt(side.positionAt(pixel / extent));
+    const binUnder = (pixel) =>
+      side.binAt(Math.min(side.positionAt(pixel / extent) + side.binWidth / 2, side.end - 0.5));
     for (let pixel = 0; pixel < extent; pixel++) {
       const scores = side.heights.subarray(binUnder(pixel + 0.01), binUnder(pixel + 0.99) + 1);
       const share = (pixel + 0.5) / extent;
@@ -198,13 +201,13 @@ class Picture {
       pen.arc(...at(side.shareOf(position), score), 2.2, 0, 2 * Math.PI);
       pen.fill();
     }
-    const lane = [-3, 4 - TRACK_OFFSET].map((pixels) => pixels / TRACK_SIZE);
+    const lane = [-3, 4 - TRACK_OFFSET].map((pixels) => (highest * pixels) / TRACK_SIZE);
     const others = (side.overlay ?? []).filter(inView).map((position) => side.shareOf(position));
     this.stroke(others.map((share) => lane.map((score) => at(share, score))), "overlay", 1.2);
     if (!upright) {
       const [x, bottom] = at(0, 0);
-      this.stroke([[[x, bottom], at(0, 1)]], "muted", 1);
-      for (const score of [0, 1]) this.label(score, x - 7, at(0, score)[1], "right");
+      this.stroke([[[x, bottom], at(0, highest)]], "muted", 1);
+      for (const score of [0, highest]) this.label(score, x - 7, at(0, score)[1], "right");
       this.label("score", 10, bottom - TRACK_SIZE / 2, "center", true);
     }
   }

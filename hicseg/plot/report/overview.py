@@ -11,7 +11,7 @@ from hicseg.errors import InputError, UsageError
 from hicseg.method.workers import Progress
 from hicseg.model.arrays import IntArray
 from hicseg.model.phrases import count_of
-from hicseg.plot.piles import bin_width, measure_pileup, measure_saddle
+from hicseg.plot.piles import bin_width, measure_pileup, measure_saddle, usual_width
 from hicseg.plot.report.charts import length_text, pileup_chart, saddle_chart, sizes_chart
 from hicseg.plot.report.facts import RegionFacts, gather_facts, usual_pooling
 from hicseg.plot.scene import Scene
@@ -52,7 +52,8 @@ def overview_html(
     if with_tads:
         cards.append(_card("tads", count_of(len(tads), "TAD"), _median_note(tads, in_bp)))
 
-    sizes = sizes_chart(domains, tads, in_bp) if len(domains) + len(tads) else ""
+    any_size = len(domains) + len(tads)
+    sizes = sizes_chart(domains, tads, usual_width(scenes), in_bp) if any_size else ""
     note = "Domains lie between neighbouring boundaries. TADs may nest and overlap."
     figures = [_figure("sizes", "Domain sizes", sizes, note if sizes else "There are no domains.")]
     if isinstance(pileup, str):

@@ -18,6 +18,7 @@ class Side {
     let position = 0;
     side.edges = (await unpack(packed.edgeSteps, Float64Array)).map((step) => (position += step));
     side.heights = await unpack(packed.heights, Uint8Array);
+    side.topScore = side.heights.reduce((a, b) => Math.max(a, b), 0) / 255;
     side.candidates = await unpack(packed.candidates, Float64Array);
     side.floors = await unpack(packed.floors, Float64Array);
     side.scores = await unpack(packed.scores, Float64Array);
