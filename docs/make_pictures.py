@@ -14,6 +14,8 @@ import sys
 import tempfile
 from pathlib import Path
 
+import cooler
+import numpy as np
 from PIL import Image
 
 DOCS = Path(__file__).resolve().parent
@@ -31,7 +33,13 @@ GENOME = {
     "GM12878.cool": "compartments/GM12878-DpnII_hg19_genome_1Mb.cool",
     "CpG.bedGraph.gz": "compartments/hg19_CpG_100kb.bedGraph.gz",
 }
-PAGES = {"guide/figures.md": CHR20, "guide/compartments.md": GENOME, "tutorial.md": CORTEX}
+PAGES = {
+    "guide/domains.md": CHR20,
+    "guide/depth.md": CHR20,
+    "guide/figures.md": CHR20,
+    "guide/compartments.md": GENOME,
+    "tutorial.md": CORTEX,
+}
 """For each page, the files that its commands name, and their places in the public data."""
 
 LARGEST_WIDTH = 1400
@@ -42,15 +50,36 @@ def redraw(page: str, public_data: Path, folder: Path) -> None:
     text = (DOCS / page).read_text(encoding="utf-8")
     for name, place in PAGES[page].items():
         (folder / name).symlink_to((public_data / place).resolve(strict=True))
+    for one_in in set(re.findall(r"one-in-(\d+)", text)):
+        thin(folder / "GM12878.cool", int(one_in), folder / f"one-in-{one_in}.cool")
     blocks = re.findall(r"(?ms)^```(?:sh|shell)\n(.*?)^```", text)
     script = 'hicseg() { "$PYTHON" -m hicseg "$@"; }\n' + "".join(blocks)
     environment = {**os.environ, "PYTHON": sys.executable}
-    subprocess.run(["bash", "-euc", script], cwd=folder, env=environment, check=True)
+    printed = subprocess.check_output(
+        ["bash", "-euc", script], cwd=folder, env=environment, text=True
+    )
+    for line in misquoted(text, printed):
+        print(f"{page} quotes a line that its commands did not print: {line}")
     for name in re.findall(r"pictures/([\w-]+\.png)\)", text):
         drawn = folder / name
         if drawn.with_suffix(".html").exists():
             photograph(drawn.with_suffix(".html"), drawn)
         shrink(drawn, DOCS / "pictures" / name)
+
+
+def thin(deep: Path, one_in: int, target: Path) -> None:
+    """The map that a library with fewer reads would give."""
+    whole = cooler.Cooler(str(deep))
+    pixels = whole.pixels()[:]
+    pixels["count"] = np.random.default_rng(0).binomial(pixels["count"].astype(int), 1 / one_in)
+    bins = whole.bins()[["chrom", "start", "end"]][:]
+    cooler.create_cooler(str(target), bins, pixels[pixels["count"] > 0])
+
+
+def misquoted(page: str, printed: str) -> list[str]:
+    quoted = "".join(re.findall(r"(?ms)^```text\n(.*?)^```", page)).splitlines()
+    lines = [line.split() for line in printed.splitlines()]
+    return [line for line in quoted if line and line.split() not in lines]
 
 
 def photograph(report: Path, picture: Path) -> None:
