@@ -83,7 +83,7 @@ def read_conditions(path: Path) -> dict[str, list[SheetRow]]:
             raise InputError(
                 f"{where} names no condition. Fill it in on every row, without merged cells."
             )
-        spelling = spellings.setdefault("".join(name.casefold().split()), name)
+        spelling = spellings.setdefault(_loosely(name), name)
         if spelling != name:
             raise InputError(
                 f"{where}: the conditions {spelling!r} and {name!r} differ only in case or spaces. "
@@ -102,6 +102,10 @@ def read_conditions(path: Path) -> dict[str, list[SheetRow]]:
     if len(conditions) < 2:
         raise InputError(f"{path} has only the condition {name!r}. A comparison needs two or more.")
     return conditions
+
+
+def _loosely(name: str) -> str:
+    return "".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def _text(path: Path) -> str:
@@ -155,7 +159,7 @@ def _records(path: Path, lines: list[str], top: int, separator: str) -> Iterator
     number = top
     while number < len(lines):
         line, first = lines[number].lstrip(" "), number + 1
-        if line.startswith("#") and not _SPREADSHEET_ERROR.match(line):
+        if line.startswith(("#", "```")) and not _SPREADSHEET_ERROR.match(line):
             number += 1
             continue
         rest = (lines[at].lstrip(" ") for at in range(number, len(lines)))

@@ -30,6 +30,7 @@ def read(tmp_path):
     [
         "track type=bedGraph\nchr1\t0\t150\t2\nchr1\t200\t300\t-1.5\n",
         "1 200 300 -1.5\r\n1 0 150 2\r\n2 0 400 9\r\n",
+        "note,chrom,start,end,value\nchecked,chr1,0,150,2\nnew,chr1,200,300,-1.5\n",
         "Table S2,,,\nchrom,start,end,signal\nchr1,0,150,2\nchr1,200,300,-1.5\n",
     ],
 )

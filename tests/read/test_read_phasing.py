@@ -45,6 +45,8 @@ FASTA = ">other\nGGGG\n>1 the first\n" + "".join(
 FORMS = {
     "bedGraph": (rows("{at}\t{gc}"), "column 4"),
     "track line": ("track type=bedGraph\n# made by hand\n" + rows("{at}\t{gc}"), "column 4"),
+    "title": ("Table S2\n\nchrom\tstart\tend\tGC\n" + rows("{at}\t{gc}"), "'GC'"),
+    "two headers": ("Bin\t\t\tBases\nchrom\tstart\tend\tGC\n" + rows("{at}\t{gc}"), "'GC'"),
     "no prefix": (rows("{at}\t{gc}", chrom="1"), "column 4"),
     "named bins": (rows("{at}\tbin{k}\t{gc}"), "column 5"),
     "weight first": ("chrom\tstart\tend\tweight\tGC\n" + rows("{at}\t{low}\t{gc}"), "'GC'"),

@@ -27,6 +27,7 @@ def sheet(tmp_path):
      (PLAIN.replace(",", "\t"), "utf-16"), (PLAIN.replace("\n", "\r"), "utf-8"),
      ("sep=;\n" + PLAIN.replace(",", ";").replace("\n", ";;\n;;;\n"), "utf-8"),
      ("The file and condition of each map,\n\n" + PLAIN.replace(",", " ,\xa0"), "utf-8"),
+     (f"```csv\n{PLAIN}```\n", "utf-8"),
      ("#" + PLAIN.replace("maps/", "# old.cool,x\nmaps\\"), "utf-8"),
      (',Condition ,Notes,FILE\n1,01,"two\nlines, too",b.cool\n2,"Müller",,"maps/a 1.cool"\n'
       "3,01,5' end,c.mcool::/r/10", "utf-8"),
@@ -47,6 +48,7 @@ def test_every_way_of_saving_gives_the_same_conditions(sheet, tmp_path, text, en
      ("file,condition,File\n", "two columns"), (PLAIN + ",x", "line 5 names no file"),
      (PLAIN + "d.cool,", "line 5 names no condition"), (PLAIN + "d.cool,x", "line 5: there is no"),
      (PLAIN + "./b.cool,x", "repeats the file of line 2"), (PLAIN + "d.cool,müller", "in case"),
+     (PLAIN + "d.cool,\uff10\uff11", "in case"),
      (PLAIN + "d.cool,day 1,5", "more cells"), (PLAIN + "#REF!,x", "cannot be a file"),
      (PLAIN + 'd.cool,"a\tb"', "cannot be a condition"), ("PK\x03\x04", "workbook"),
      ('file,condition,note\nb.cool,x,"open\nc.mcool,y,\n', "never closed")],

@@ -31,7 +31,7 @@ def _check_names(chroms: Sequence[str], name: str) -> None:
         chrom = next(chrom for chrom in chroms if not is_usable_name(chrom))
         raise InputError(
             f"{name}: the chromosome name {chrom!r} is empty, is not UTF-8, or holds a "
-            "tab or line break. Rename it."
+            "tab, a line break or another control character. Rename it."
         )
     if len(set(chroms)) < len(chroms):
         raise InputError(

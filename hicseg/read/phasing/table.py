@@ -16,7 +16,7 @@ from hicseg.read.phasing.formats import ROWS_AT_ONCE
 from hicseg.read.text.lines import Line, encoding_of
 from hicseg.read.text.numbers import NumberParser, is_text
 from hicseg.read.text.table import read_table, trim
-from hicseg.read.tracks.columns import named_columns
+from hicseg.read.tracks.columns import count_titles, named_columns
 
 _SAMPLE_ROWS = 1000
 _Row = tuple[int, list[str]]
@@ -27,6 +27,7 @@ def read_columns(stream: Stream, binner: Binner, column: str | None) -> str:
     table = read_table(stream, find_heading=False)
     rows = _rows(table.rows)
     sample = list(islice(rows, _SAMPLE_ROWS))
+    del sample[: count_titles([row for _, row in sample])]
     header = []
     if sample and _is_header(sample[0][1]):
         header = sample.pop(0)[1]

@@ -83,5 +83,7 @@ def _column_order(header: list[str]) -> list[int]:
     bed6 = [*first, place(_NAME), _ABSENT, place(("strand",))]
     if bed6[3] != _ABSENT or bed6[5] != _ABSENT:
         return bed6 + list(range(6, 12)) * (bed6[5] == 5)
+    if "value" in names:
+        return [*first, names.index("value")]
     # A column without a name holds the row numbers of R or pandas.
     return first + [at for at, name in enumerate(names) if at not in first and is_text(name)]
