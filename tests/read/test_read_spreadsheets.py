@@ -52,6 +52,13 @@ def test_coordinates_after_the_values_are_refused(write_text, load):
         load(write_text("c b a end start chrom\n1 4 9 10 0 1\n3 8 4 20 10 1\n7 3 1 30 20 1\n"))
 
 
+@pytest.mark.parametrize("chroms", [[""] * 6, ["18", "", "", "19", "", ""], [*"XXXYY", ""]])
+def test_blank_chromosomes_never_make_values_of_the_positions(write_text, load, counts, chroms):
+    rows = zip(chroms, [0, 10, 20] * 2, [10, 20, 30] * 2, *counts[:6, :6], strict=True)
+    with pytest.raises(InputError, match="the chromosome name '' is empty"):
+        load(write_text(list(rows)))
+
+
 def test_view_in_any_order(write_text):
     for order in permutations([*ARMS, "name"]):
         path = write_text([["Arms of 2024"], [], *as_rows({**ARMS, "name": "pq"}, order)])

@@ -80,14 +80,16 @@ def _holds_consecutive_bins(
     """Lenient, so that a stray cell is reported instead of changing the layout."""
     chroms, starts, ends = _intervals(scan, index, rows)
     same = np.array(chroms[1:]) == np.array(chroms[:-1])
-    if np.mean(ends > starts) < 0.75 or not all(chroms) or not same.any():
+    if np.mean(ends > starts) < 0.75 or not same.any():
         return False
-    if _is_words(chroms):
+    if not any(chroms) and counts_up(scan.column(index + 1, rows)):
+        return False  # The positions are read as labels.
+    if all(chroms) and _is_words(chroms):
         return True
     adjoining = np.isin(starts[1:] - ends[:-1], (0, 1)) & (starts[1:] > starts[:-1])
     if adjoining[same].mean() < 0.5:
         return False
-    if format != "dense" and adjoining[same].sum() >= _NEVER_BY_CHANCE // 2:
+    if format != "dense" and all(chroms) and adjoining[same].sum() >= _NEVER_BY_CHANCE // 2:
         return True
     return _is_square_after(scan, index)
 
