@@ -120,7 +120,7 @@ def draw_track(
 
 def _top_of_axis(side: Side, thresh: float) -> float:
     """The same for every view of a region."""
-    return math.ceil(10 * np.nan_to_num(side.track.scores).max(initial=thresh)) / 10
+    return math.ceil(10 * float(np.nan_to_num(side.track.scores).max(initial=thresh))) / 10
 
 
 def key_entries(scene: Scene, *, intervals: bool = True) -> list[tuple[Artist, str]]:
