@@ -29,26 +29,26 @@ def aligned(samples: Sequence[FittedMap], changed: IntArray) -> list[FittedMap]:
     if len(changed):
         stretches = np.searchsorted(changed, np.arange(shared.shape[1]), side="right")
         shared &= stretches == _partners(stretches, len(shared))
-    seen, due = np.zeros((2, *shared.shape))
+    observed, expected = np.zeros((2, *shared.shape))
     for sample in samples:
-        seen += sample.level.counts
-        due += sample.level.expected
-    pattern = shared * seen / np.maximum(due, _TINY)
+        observed += sample.level.counts
+        expected += sample.level.expected
+    pattern = shared * observed / np.maximum(expected, _TINY)
     return [replace(sample, level=_refitted(sample.level, pattern)) for sample in samples]
 
 
 def _refitted(level: Level, pattern: FloatArray) -> Level:
     """Poisson maximum likelihood for a factor of each bin, and one of each diagonal."""
-    seen = np.where(pattern > 0, level.counts, 0).astype(np.float64)
-    by_bin, by_distance = row_sums(seen), seen.sum(axis=1)
-    due = level.expected.astype(np.float64)
+    observed = np.where(pattern > 0, level.counts, 0).astype(np.float64)
+    by_bin, by_distance = row_sums(observed), observed.sum(axis=1)
+    expected = level.expected.astype(np.float64)
     for _ in range(_ROUNDS):
         # A read on either side keeps a bin without any from vanishing.
-        factors = ((by_bin + 1) / (row_sums(due * pattern) + 1)) ** _STEP
-        due *= factors
-        due *= _partners(factors, len(due))
-        due *= ((by_distance + 1) / (np.einsum("ij,ij->i", due, pattern) + 1))[:, None]
-    return replace(level, expected=due.astype(np.float32))
+        factors = ((by_bin + 1) / (row_sums(expected * pattern) + 1)) ** _STEP
+        expected *= factors
+        expected *= _partners(factors, len(expected))
+        expected *= ((by_distance + 1) / (np.einsum("ij,ij->i", expected, pattern) + 1))[:, None]
+    return replace(level, expected=expected.astype(np.float32))
 
 
 def _partners(values: NDArray[Any], offsets: int) -> NDArray[Any]:

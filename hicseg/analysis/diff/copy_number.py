@@ -38,9 +38,10 @@ def coverage_steps(
     ranks = np.searchsorted(bins, boundaries)
     found = set()
     for other in totals[1:]:
-        for rank, doubt in _steps(totals[0], other):
-            apart = np.abs(ranks - rank)
-            found.add(boundaries[apart.argmin()] if (apart <= doubt).any() else bins[rank])
+        for rank, margin in _steps(totals[0], other):
+            distances = np.abs(ranks - rank)
+            close = (distances <= margin).any()
+            found.add(boundaries[distances.argmin()] if close else bins[rank])
     return np.array(sorted(found), dtype=np.int64)
 
 

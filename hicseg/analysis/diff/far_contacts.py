@@ -34,11 +34,11 @@ class FarContacts:
     def of(cls, reads: Reads) -> "FarContacts":
         everywhere = np.ones(reads.grid[-1] + 1, dtype=np.bool_)
         pixels = reads.on_grid(_nearest(len(everywhere)))
-        return cls(reads, *_expected(pixels, everywhere))
+        return cls(reads, *_fit_coverage_and_decay(pixels, everywhere))
 
     def refitted(self, partners: BoolArray) -> "FarContacts":
         """On the contacts with the `partners` alone."""
-        return FarContacts(self.reads, *_expected(self._capped(), partners))
+        return FarContacts(self.reads, *_fit_coverage_and_decay(self._capped(), partners))
 
     def weighted_sums(self, by_distance: FloatArray, traits: FloatArray) -> FloatArray:
         """[trait, i]: the sum over j of reads[i, j] * by_distance[|i - j|] * trait[j]."""
@@ -51,8 +51,8 @@ class FarContacts:
 
     def _capped(self) -> Iterator[Pixels]:
         for rows, cols, reads in self.reads.on_grid(_nearest(len(self.decay))):
-            due = self.coverage[rows] * self.coverage[cols] * self.decay[cols - rows]
-            yield rows, cols, np.minimum(reads, _MOST_RATIO * due + _SLACK_READS)
+            expected = self.coverage[rows] * self.coverage[cols] * self.decay[cols - rows]
+            yield rows, cols, np.minimum(reads, _MOST_RATIO * expected + _SLACK_READS)
 
 
 def slopes(
@@ -70,14 +70,14 @@ def slopes(
     for number, sample in enumerate(samples):
         # Each distance weighs the same in all samples, whatever their decays.
         weights = _ratio(common, sample.decay)
-        seen, along = sample.weighted_sums(weights, powers[:2])
-        due, due_along, due_squares = _spread(sample.coverage * powers, common)
-        noise = _spread(sample.coverage * powers, common * weights)
-        mean = _ratio(due_along, due)
-        leverage = _ratio(seen, due) * (due_squares - mean * due_along)
-        known = (seen > 0) & (leverage > 1e-6 * seen * powers[2].mean())
-        values[number, known] = _ratio(along - mean * seen, leverage)[known]
-        scatter = _ratio(seen, due) * (noise[2] - 2 * mean * noise[1] + mean**2 * noise[0])
+        observed, along = sample.weighted_sums(weights, powers[:2])
+        expected, expected_along, expected_squares = _convolved(sample.coverage * powers, common)
+        noise = _convolved(sample.coverage * powers, common * weights)
+        mean = _ratio(expected_along, expected)
+        leverage = _ratio(observed, expected) * (expected_squares - mean * expected_along)
+        known = (observed > 0) & (leverage > 1e-6 * observed * powers[2].mean())
+        values[number, known] = _ratio(along - mean * observed, leverage)[known]
+        scatter = _ratio(observed, expected) * (noise[2] - 2 * mean * noise[1] + mean**2 * noise[0])
         variances[number, known] = _ratio(scatter, leverage**2)[known]
     return values, variances
 
@@ -86,7 +86,9 @@ def _nearest(size: int) -> int:
     return max(round(_FAR_SHARE * size), _FAR_BINS)
 
 
-def _expected(pixels: Iterator[Pixels], partners: BoolArray) -> tuple[FloatArray, FloatArray]:
+def _fit_coverage_and_decay(
+    pixels: Iterator[Pixels], partners: BoolArray
+) -> tuple[FloatArray, FloatArray]:
     """The coverage and the decay, by Poisson maximum likelihood."""
     size, weights = len(partners), partners.astype(np.float64)
     totals, diagonals = np.zeros((2, size))
@@ -100,9 +102,11 @@ def _expected(pixels: Iterator[Pixels], partners: BoolArray) -> tuple[FloatArray
     coverage = (totals > 0).astype(np.float64)
     for _ in range(_ROUNDS):
         exposure = np.fft.irfft(np.abs(np.fft.rfft(coverage * weights, 2 * size)) ** 2)[:size]
-        seen, due = np.array([np.bincount(classes, each * far) for each in (diagonals, exposure)])
-        decay = _ratio(seen, due)[classes] * far
-        coverage = np.sqrt(coverage * _ratio(totals, _spread(coverage * weights, decay)))
+        observed, expected = np.array(
+            [np.bincount(classes, each * far) for each in (diagonals, exposure)]
+        )
+        decay = _ratio(observed, expected)[classes] * far
+        coverage = np.sqrt(coverage * _ratio(totals, _convolved(coverage * weights, decay)))
     return coverage, decay
 
 
@@ -112,7 +116,7 @@ def _row_sums(rows: IntArray, cols: IntArray, reads: FloatArray, trait: FloatArr
     return np.asarray(above + np.bincount(cols, reads * trait[rows], len(trait)), np.float64)
 
 
-def _spread(values: FloatArray, by_distance: FloatArray) -> FloatArray:
+def _convolved(values: FloatArray, by_distance: FloatArray) -> FloatArray:
     """[..., i]: the sum over j of values[..., j] * by_distance[|i - j|]."""
     size = len(by_distance)
     kernel = np.fft.rfft(np.r_[by_distance, 0, by_distance[:0:-1]])

@@ -37,11 +37,13 @@ def dispersion(samples: Sequence[FittedMap]) -> float:
 def _pair_dispersion(first: Level, second: Level) -> float:
     squares = variance = 0.0
     for offset in range(NEAREST, BAND):
-        (seen, due), (other_seen, other_due) = first.line(offset), second.line(offset)
-        held = (due > 0) & (other_due > 0)
-        share, both = due[held] / (due + other_due)[held], (seen + other_seen)[held]
+        observed, expected = first.line(offset)
+        other_observed, other_expected = second.line(offset)
+        held = (expected > 0) & (other_expected > 0)
+        share = expected[held] / (expected + other_expected)[held]
+        both = (observed + other_observed)[held]
         # A real change moves neighbouring cells alike, so it cancels in their difference.
-        squares += float((np.diff(seen[held] - share * both) ** 2).sum())
+        squares += float((np.diff(observed[held] - share * both) ** 2).sum())
         variances = both * share * (1 - share)
         variance += float(variances[1:].sum() + variances[:-1].sum())
     return squares / variance if variance else 1.0
