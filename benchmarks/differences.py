@@ -184,6 +184,24 @@ def steps(data: Path) -> None:
     table(header, ([d, *np.mean([run(seed, d) for seed in range(5)], 0)] for d in (10, 30, 100)))
 
 
+def hidden(data: Path) -> None:
+    def run(seed: int, depths: list[float]) -> float:
+        """A sixth of the boundaries are in the last map alone."""
+        rng = np.random.default_rng(seed)
+        points = edges(rng, 1200, 8, 32)
+        new = rng.choice(points, len(points) // 6, replace=False)
+        without = domains(1200, np.setdiff1d(points, new))
+        maps = [library(rng, without, depth) for depth in depths[:-1]]
+        maps.append(library(rng, domains(1200, points), depths[-1]))
+        return hicseg.compare_positions(changed(hicseg.diff(*maps)).start, new, 1).f1
+
+    designs = {"300 and 10": [300.0, 10.0], "seven of 30": [30.0] * 7}
+    table(
+        ["depths", "F1 of the boundaries that only the last map has"],
+        ([name, np.mean([run(seed, each) for seed in range(5)])] for name, each in designs.items()),
+    )
+
+
 def unchanged(data: Path) -> None:
     def any_change(seed: int, conditions: int, replicates: int) -> bool:
         rng = np.random.default_rng([seed, conditions, replicates])
@@ -257,5 +275,5 @@ def real_switches(data: Path) -> None:
 
 
 if __name__ == "__main__":
-    parts = (pairs, halves, power, units, series, steps, unchanged, switches, real_switches)
+    parts = (pairs, halves, power, units, series, steps, hidden, unchanged, switches, real_switches)
     run_parts(__doc__, {part.__name__: part for part in parts}, data=True)

@@ -9,8 +9,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from hicseg.analysis.diff.measure import LIBRARY_SHARE, LIBRARY_SPREAD
 from hicseg.analysis.diff.result import Differences
+from hicseg.analysis.diff.strength import LIBRARY_SHARE, LIBRARY_SPREAD
 from hicseg.api.conditions import experiment_of
 from hicseg.api.inputs import (
     PathLike,

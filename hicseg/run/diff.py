@@ -8,7 +8,7 @@ import numpy as np
 
 from hicseg.analysis.diff.changes import call_changes
 from hicseg.analysis.diff.common import common_boundaries
-from hicseg.analysis.diff.measure import measure_with_steps
+from hicseg.analysis.diff.measure import measure_boundaries
 from hicseg.analysis.diff.result import Differences, RegionBoundaries
 from hicseg.analysis.diff.segments import Segments
 from hicseg.analysis.diff.significance import Measures
@@ -80,7 +80,8 @@ def diff_regions(
     if request.analyses.compartments:
         segments = [each.segments for each in measured]
         switches = call_switches(regions, segments, comparison.conditions, request.fdr)
-    return Differences(found, changes, request.fdr, request.conditions, outside, switches)
+    tested = Differences(found, changes, request.fdr, request.conditions, outside, switches)
+    return tested if request.given else tested.without_weak_places(request.thresh)
 
 
 class _Comparison:
@@ -128,15 +129,15 @@ class _Comparison:
             lambda part: self._tally.report(number, part),
         )
         # A boundary that only one of many conditions has is diluted in their sum.
-        own = candidates[scores >= request.thresh * 2 / len(request.conditions)]
-        points = own if given is None else region.rows.grid[given]
+        common = candidates[scores >= request.thresh * 2 / len(request.conditions)]
+        points = common if given is None else region.rows.grid[given]
         if wanted:
             segments = compare_compartments(
                 region.rows, maps, pixels, self.conditions, request.analyses, self._workers
             )
         values.refuse_misfits(anything_to_test=len(points) + len(segments.starts) > 0)
-        points, measures, at_a_step = measure_with_steps(
-            maps, self.conditions, points, own, add_steps=given is None
+        points, measures, at_a_step = measure_boundaries(
+            maps, self.conditions, common, None if given is None else points
         )
         boundaries = RegionBoundaries(
             region,

@@ -57,10 +57,26 @@ def test_each_course_is_named(stage):
     ]
 
 
-def test_deep_replicates_do_not_pass_a_change_on_to_its_neighbours(stage):
-    found = diff(samples={n: [stage(n, 400, seed) for seed in range(2)] for n in range(4)})
+@pytest.mark.parametrize("seeds", [(0, 1), (10, 11), (12, 13)])
+def test_deep_replicates_do_not_pass_a_change_on_to_its_neighbours(stage, seeds):
+    found = diff(samples={n: [stage(n, 400, seed) for seed in seeds] for n in range(4)})
     assert changes(found) == EXPECTED
     assert found.differences.changes.spread < 0.3
+
+
+def test_a_weak_place_is_listed_only_if_it_changes(draw_map):
+    maps = [draw_map(N, np.delete(TRUTH, 6), 100, seed=seed) for seed in range(11)]
+    table = diff(*maps, draw_map(N, TRUTH, 100, seed=11)).table
+    assert table.start.tolist() == TRUTH.tolist()
+    assert table.query("score < 0.2").change.to_dict() == {6: "rising"}
+
+
+def test_a_boundary_of_the_shallow_sample_alone_is_not_laid_to_its_neighbours(draw_map, tmp_path):
+    maps = draw_map(N, np.delete(TRUTH, [4, 9, 10]), 300), draw_map(N, TRUTH, 15, seed=1)
+    assert changes(diff(*maps)) == dict.fromkeys(TRUTH[[4, 9, 10]], "gained")
+    bed = tmp_path / "neighbours.bed"
+    bed.write_text("".join(f"matrix\t{at}\t{at + 1}\n" for at in TRUTH[[3, 5, 8, 11]]))
+    assert diff(*maps, at=bed).table.change.tolist() == ["same"] * 4
 
 
 def test_places_that_scatter_more_than_others_give_even_p_values():
@@ -156,5 +172,7 @@ def test_the_boundary_at_sox2_rises_and_libraries_of_one_batch_agree(public_data
     names = ["panel/Bcell", *(f"series/reprogramming-{s}" for s in ("Ba", "D2", "D4", "D6", "D8"))]
     table = diff(*(public_data / f"{n}_mm10_chr3_5kb.cool" for n in [*names, "panel/iPSC"])).table
     assert "rising" in set(table.change[(table.start - 34_630_000).abs() <= 15_000])
+    # Several close candidates show this one change, and must not leave each other without cells.
+    assert list(table.change[table.start.between(34_380_000, 34_450_000)]).count("rising") == 1
     found = diff(*(public_data / f"series/HCT116-HIC00{n}_hg19_chr22_100kb.cool" for n in "4567"))
     assert found.counts["same"] >= 0.95 * len(found.table) > 20

@@ -82,6 +82,17 @@ def test_steps_in_copy_number_are_labelled_and_their_neighbours_tested(draw_map,
     assert changes(found) == {**expected, TRUTH[3]: "lost" if conditions == 2 else "falling"}
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_step_close_to_a_boundary_is_not_moved_there(draw_map, seed):
+    """Libraries whose coverages differ bin by bin tell only roughly where a step is."""
+    steps = [TRUTH[6] + 4, TRUTH[12] - 4]
+    copies = np.array([1, 4, 1])[np.searchsorted(steps, BINS, side="right")]
+    first, second = np.random.default_rng(seed).lognormal(0, 0.2, (2, N))
+    cancer = draw_map(N, TRUTH, 300, second, seed=9, extra=np.minimum.outer(copies, copies))
+    found = diff(draw_map(N, TRUTH, 300, first), cancer)
+    assert changes(found) == dict.fromkeys(steps, "copy_number")
+
+
 def test_a_domain_that_tightens_is_no_step_in_copy_number(draw_map):
     gains = np.where((TRUTH[5] <= BINS) & (TRUTH[6] > BINS), 5, 2.4)
     found = diff(draw_map(N, TRUTH, 200), draw_map(N, TRUTH, 200, seed=1, gain=gains))

@@ -12,12 +12,12 @@ from hicseg.model.arrays import BoolArray, FloatArray, IntArray
 PAIR_KINDS = ("same", "gained", "lost", "stronger", "weaker", "shifted", "untestable",
               "copy_number")  # fmt: skip
 SERIES_KINDS = ("same", "rising", "falling", "varies", "untestable", "copy_number")
-_GONE = 1 / 3
+_ABSENT = 1 / 3
 """A boundary with less than this share of its strength in the other condition is absent."""
 _LONGEST_SHIFT = 4
-_SLIGHT_DETOUR = 0.1
+_SLIGHT_MISFIT = 0.1
 """A trend may leave this share of the differences unexplained, however deep the maps are."""
-_DETOUR_PVALUE = 0.01
+_MISFIT_PVALUE = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +33,11 @@ class Changes:
     kinds: NDArray[np.str_]
     spread: float | None
     """How much replicates differ beyond their counts, over what is assumed without any."""
+
+    def at(self, kept: BoolArray) -> "Changes":
+        arrays = self.strengths, self.errors, self.pvalues, self.qvalues
+        strengths, errors, pvalues, qvalues = (each[..., kept] for each in arrays)
+        return Changes(strengths, errors, pvalues, qvalues, self.kinds[kept], self.spread)
 
     @property
     def strength_a(self) -> FloatArray:
@@ -87,7 +92,7 @@ def call_changes(
 def _pair_kinds(tested: Tested, changed: BoolArray, positions: IntArray) -> NDArray[np.str_]:
     a, b = tested.means
     return np.select(
-        [_shifted(changed, b - a, positions), (b < a) & (b < _GONE * a), b < a, a < _GONE * b],
+        [_shifted(changed, b - a, positions), (b < a) & (b < _ABSENT * a), b < a, a < _ABSENT * b],
         ["shifted", "lost", "weaker", "gained"],
         "stronger",
     )
@@ -117,7 +122,7 @@ def _trend(means: FloatArray, variances: FloatArray) -> str:
         fit = isotonic_regression(means, weights=1 / variances, increasing=kind == "rising")
         pooled = len(means) - (len(fit.blocks) - 1)
         fits.append((float(((means - fit.x) ** 2 / variances).sum()), pooled, kind))
-    detour, pooled, kind = min(fits)
+    misfit, pooled, kind = min(fits)
     total = float(scatter_of(means, variances))
-    by_chance = min(chdtri(max(pooled, 1), _DETOUR_PVALUE), total / 3)
-    return kind if detour <= max(by_chance, _SLIGHT_DETOUR * total) else "varies"
+    by_chance = min(chdtri(max(pooled, 1), _MISFIT_PVALUE), total / 3)
+    return kind if misfit <= max(by_chance, _SLIGHT_MISFIT * total) else "varies"

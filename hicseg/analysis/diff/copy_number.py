@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from hicseg.analysis.diff.common import FittedMap
-from hicseg.model.arrays import FloatArray, IntArray
+from hicseg.model.arrays import BoolArray, FloatArray, IntArray
 
 _WINDOWS = (8, 16, 32)
 """The bins on either side of a step."""
@@ -25,11 +25,12 @@ _MEDIAN_OF_A_NORMAL = 0.6745
 
 
 def coverage_steps(
-    samples: Sequence[FittedMap], conditions: IntArray, boundaries: IntArray
+    samples: Sequence[FittedMap], conditions: IntArray, boundaries: IntArray, differs: BoolArray
 ) -> IntArray:
     """The first bin after each step between the first condition and any other.
 
-    A step is moved to the nearest of the `boundaries`, if it may lie there.
+    A step is moved to the nearest of the `boundaries` at which it may lie. One whose strength
+    `differs` between the conditions is preferred, since that is what a step does.
     """
     bins = np.flatnonzero(np.all([sample.usable for sample in samples], axis=0))
     totals = np.zeros((conditions.max() + 1, 2, len(bins)))
@@ -40,8 +41,9 @@ def coverage_steps(
     for other in totals[1:]:
         for rank, margin in _steps(totals[0], other):
             distances = np.abs(ranks - rank)
-            close = (distances <= margin).any()
-            found.add(boundaries[distances.argmin()] if close else bins[rank])
+            close = (differs & (distances <= np.ceil(margin))) | (distances <= margin)
+            best = np.lexsort((distances[close], ~differs[close]))
+            found.add(boundaries[close][best[0]] if len(best) else bins[rank])
     return np.array(sorted(found), dtype=np.int64)
 
 

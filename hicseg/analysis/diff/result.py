@@ -1,7 +1,7 @@
 """What a comparison of conditions gives."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -41,6 +41,16 @@ class Differences:
         first = 0
         for found in self.regions:
             yield found, slice(first, first := first + len(found.bins))
+
+    def without_weak_places(self, thresh: float) -> "Differences":
+        """A place that scores under `thresh` is no boundary, unless the conditions differ there."""
+        scores = np.concatenate([found.scores for found in self.regions])
+        kept = (scores >= thresh) | (self.changes.qvalues <= self.fdr)
+        regions = [
+            replace(found, bins=found.bins[kept[part]], scores=found.scores[kept[part]])
+            for found, part in self.parts()
+        ]
+        return replace(self, regions=regions, changes=self.changes.at(kept))
 
     def counts(self) -> dict[str, int]:
         kinds = SERIES_KINDS if self.is_series else PAIR_KINDS
