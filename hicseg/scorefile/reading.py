@@ -108,7 +108,7 @@ def _check_types(record: dict[str, Any]) -> None:
     for key, value in dict(record).items():
         if not isinstance(value, _TYPES.get(key, object)):
             raise TypeError(f"its {key} cannot be {value!r}")
-        if key in ("rows", "cols", "used") and value:
+        if key in ("rows", "cols", "used") and isinstance(value, dict):
             _check_types(value)
 
 
