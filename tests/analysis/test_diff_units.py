@@ -105,6 +105,18 @@ def test_generated_maps_in_other_units(public_data, other):
     assert not changes(diff(cases / "sample.cool", cases / f"{other}.cool"))
 
 
+def test_twelve_times_the_counts_give_the_same_boundaries(cli, public_data):
+    def boundaries(name):
+        cli("segment", public_data / f"cases/analysis/{name}.cool", "-o", name, "-p", 1)
+        return np.loadtxt(f"{name}.boundaries.bed", usecols=1)
+
+    found = boundaries("shallow_x12")
+    assert found.tolist() == boundaries("shallow").tolist()
+    truth = np.loadtxt(public_data / "cases/analysis/shallow.boundaries.truth.bed", usecols=1)
+    false = np.abs(found[:, None] - truth).min(axis=1) > 50_000
+    assert false.sum() <= 1 < len(found)
+
+
 def test_generated_logarithms_and_gains(public_data):
     cases = public_data / "cases/analysis"
     with pytest.raises(hicseg.InputError, match="logarithms"):
