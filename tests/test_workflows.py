@@ -121,6 +121,12 @@ def test_snakemake_plans_the_analyses(snakemake, conditions):
         ) in said
 
 
+def test_snakemake_takes_true_and_false_on_the_command_line(snakemake, conditions):
+    said = snakemake("-n", "--config", "nested=true", "series=false", chromosomes=["chr1"])
+    assert "w1.nested.bed" in said
+    assert "series.diff.tsv" not in said
+
+
 def test_snakemake_compares_no_unlike_samples(snakemake, conditions):
     sheet = Path("config/samples.tsv")
     sheet.write_text(sheet.read_text().replace("40kb\tmutant", "20kb\tmutant"))

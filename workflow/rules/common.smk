@@ -4,6 +4,10 @@ import shlex
 from snakemake.exceptions import WorkflowError
 from snakemake.utils import validate
 
+# `--config nested=true` gives a string, though the same word in config.yaml does not.
+for key in ("nested", "compartments", "series"):
+    if config.get(key) in ("true", "false"):
+        config[key] = config[key] == "true"
 validate(config, "../schemas/config.schema.yaml")
 
 SAMPLES = read_samples(config["samples"])
