@@ -35,13 +35,15 @@ def for_cooltools(path: Path, balance: bool = False) -> Iterator[cooler.Cooler]:
 
 
 @cache
-def insulation(path: Path, region: str | None = None) -> dict[int, FloatArray]:
+def insulation(
+    path: Path, region: str | None = None, balance: bool = False
+) -> dict[int, FloatArray]:
     """cooltools' minima by `boundary_strength`, at their bins' centres, for each window."""
     import bioframe
     import cooltools
 
     view = None if region is None else bioframe.make_viewframe([bioframe.parse_region(region)])
-    with for_cooltools(path) as contacts:
+    with for_cooltools(path, balance) as contacts:
         sizes = [window * contacts.binsize for window in INSULATION_WINDOWS]
         found = cooltools.insulation(contacts, sizes, view_df=view, ignore_diags=2)
     best = (

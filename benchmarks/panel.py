@@ -21,7 +21,9 @@ LEFT_OUT = (
     "LNCaP_hg38_chr14_10kb", "IMR90_hg18_chr20_25kb", "mESC_mm10_chr18_25kb", "MSC_hg19_chr17_40kb",
     "HCT116_hg38_chr19_50kb", "GM12878_hg19_chr2_40kb",
 )  # fmt: skip
-"""These had no say in the choice of the defaults."""
+"""The defaults were chosen on the other maps, though means over all were seen meanwhile."""
+ANY_SCORE = 0.01
+"""A threshold that leaves only the ranking to be judged."""
 PEERS = ("TopDom", "OnTAD", "cooltools", "hicFindTADs")
 
 
@@ -34,6 +36,11 @@ class PanelMap:
     sites: FloatArray
     unmasked: FloatArray
     raw: bool
+
+    @property
+    def is_worm(self) -> bool:
+        """It has so few sites that one of them is worth 0.4."""
+        return self.path.name.startswith("worm")
 
     def enrichment(self, positions: FloatArray) -> float:
         """Of the `count` best. Each that is missing counts as chance."""
@@ -69,6 +76,7 @@ def results(data: Path) -> pd.DataFrame:
         calls = {name: group.position.to_numpy() for name, group in stored.groupby("caller")}
         calls |= {f"cooltools{w}": c for w, c in insulation(each.path, each.region).items()}
         calls["hicseg"] = ranked(each.path, region=each.region)
+        calls["any score"] = ranked(each.path, region=each.region, thresh=ANY_SCORE)
         calls["window"] = ranked(each.path, region=each.region, window="60bins")
         rows.append({name: each.enrichment(positions) for name, positions in calls.items()})
     found = pd.DataFrame(rows, index=[each.path.stem for each in panel_maps(data)])
@@ -76,7 +84,7 @@ def results(data: Path) -> pd.DataFrame:
     return found.apply(lambda column: column.fillna(found.OnTAD))
 
 
-def _mean(maps: list[PanelMap], values: FloatArray, chosen: list[bool]) -> float:
+def weighted_mean(maps: list[PanelMap], values: FloatArray, chosen: list[bool]) -> float:
     return float(
         np.average(values, weights=np.minimum([m.count for m in maps], 100) * np.array(chosen))
     )
@@ -84,17 +92,26 @@ def _mean(maps: list[PanelMap], values: FloatArray, chosen: list[bool]) -> float
 
 def enrichment(data: Path) -> None:
     maps, found = panel_maps(data), results(data)
-    fine = [each.resolution <= 10_000 for each in maps]
-    left_out = [each.path.stem in LEFT_OUT for each in maps]
-    groups = {"fine": fine, "coarse": [not f for f in fine]}
-    groups |= {f"{name}, left out": list(np.logical_and(g, left_out)) for name, g in groups.items()}
+    groups = {
+        "all but the worm": [not each.is_worm for each in maps],
+        "fine": [each.resolution <= 10_000 and not each.is_worm for each in maps],
+        "coarse": [each.resolution > 10_000 for each in maps],
+        "left out": [each.path.stem in LEFT_OUT for each in maps],
+        "worm": [each.is_worm for each in maps],
+    }
 
     def row(label: str, name: str) -> list[object]:
         settings = found.filter(regex=rf"^{name}\d*$")
-        means = ([_mean(maps, settings[s], group) for s in settings] for group in groups.values())
+        means = (
+            [weighted_mean(maps, settings[s], group) for s in settings] for group in groups.values()
+        )
         return [label, *map(max, means)]
 
-    ours = {"**hicseg**": "hicseg", "hicseg `--window 60bins`": "window"}
+    ours = {
+        "**hicseg**": "hicseg",
+        f"hicseg `--thresh {ANY_SCORE}`": "any score",
+        "hicseg `--window 60bins`": "window",
+    }
     rows = [row(*pair) for pair in ours.items()] + [row(peer, peer) for peer in PEERS]
     table(["", *(f"{sum(group)} {name}" for name, group in groups.items())], rows)
     ratios = (found.hicseg / _best_peer(found))[[each.count >= 30 for each in maps]]
@@ -135,7 +152,9 @@ def raw_counts(data: Path) -> None:
             same = compare_positions(raw[: each.count], weighted[: each.count], each.resolution)
             yield [each.enrichment(weighted), each.enrichment(raw), same.f1]
 
-    means = [_mean(maps, column, [True] * len(maps)) for column in np.transpose(list(rows()))]
+    means = [
+        weighted_mean(maps, column, [True] * len(maps)) for column in np.transpose(list(rows()))
+    ]
     header = ["maps", "with weights", "raw", "ratio", "the same best boundaries"]
     table(header, [[len(maps), *means[:2], means[1] / means[0], means[2]]], digits=3)
 
