@@ -7,18 +7,17 @@ from dataclasses import replace
 from pathlib import Path
 
 from hicseg.analysis.requested import Analyses
-from hicseg.plot.files import is_report
 
 
 def with_report_analyses(analyses: Analyses, plot: Path | None) -> Analyses:
     """A report shows the TADs and the compartments, whether or not their files are written."""
-    return replace(analyses, tads=True, compartments=True) if is_report(plot) else analyses
+    return replace(analyses, tads=True, compartments=True) if _is_report(plot) else analyses
 
 
 @contextmanager
 def kept_notices(plot: Path | None) -> Iterator[list[str]]:
     """A list that gains each notice as it is logged, even under --quiet, if `plot` is a report."""
-    if not is_report(plot):
+    if not _is_report(plot):
         yield []
         return
     logger = logging.getLogger("hicseg")
@@ -30,6 +29,15 @@ def kept_notices(plot: Path | None) -> Iterator[list[str]]:
     finally:
         logger.handlers, logger.propagate = keeper.onward.handlers, keeper.onward.propagate
         logger.setLevel(level)
+
+
+def _is_report(plot: Path | None) -> bool:
+    if plot is None:
+        return False
+    # A run that draws nothing starts sooner without this package.
+    from hicseg.plot.files import is_report
+
+    return is_report(plot)
 
 
 class _Keeper(logging.Handler):

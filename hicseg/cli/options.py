@@ -29,7 +29,7 @@ Subsamples = Annotated[
         "Method",
         "--subsamples",
         metavar="M",
-        help="How many to draw: 20 for a contact map, or else 100.",
+        help="How many to draw: 16 for a contact map, or else 100.",
     ),
 ]
 Seed = Annotated[int, option("Method", "--seed", metavar="N", help="Of the subsamples.")]

@@ -12,7 +12,7 @@ _FALSE_DISCOVERIES = 0.05
 
 def count_significant(z_scores: FloatArray, tests: int, rate: float = _FALSE_DISCOVERIES) -> int:
     """`z_scores` are the best of `tests` places."""
-    chances = np.sort([math.erfc(z / math.sqrt(2)) / 2 for z in z_scores.tolist()])
+    chances = np.sort(list(map(math.erfc, (z_scores / math.sqrt(2)).tolist()))) / 2
     passed = chances <= rate * np.arange(1, len(chances) + 1) / max(tests, 1)
     return int(np.flatnonzero(passed).max(initial=-1)) + 1
 

@@ -11,7 +11,7 @@ TRANSFORMS = ("none", "log", "sqrt", "oe")
 DEFAULT_THRESH = 0.2
 DEFAULT_FDR = 0.05
 DEFAULT_SUBSAMPLES = 100
-CONTACT_SUBSAMPLES = 20
+CONTACT_SUBSAMPLES = 16
 """In a contact map they do not rank the boundaries, so fewer do."""
 USUAL_WINDOW = 60
 SMALLEST_WINDOW = 12

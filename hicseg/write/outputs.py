@@ -6,7 +6,6 @@ from pathlib import Path
 
 from hicseg.model.genome import Bins, Region
 from hicseg.model.results import RegionResult, RegionScores, axes
-from hicseg.plot import check_plot_path, save_plot
 from hicseg.read import Source
 from hicseg.scorefile import Provenance, scores_lines
 from hicseg.write import tables
@@ -45,6 +44,8 @@ class Outputs:
         if self.matrix is not None:
             matrix_suffix(self.matrix)
         if self.plot is not None:
+            from hicseg.plot import check_plot_path
+
             check_plot_path(self.plot)
         if self.bedgraph is not None:
             check_track(self.bedgraph)
@@ -116,6 +117,8 @@ class Outputs:
                     staging, self.compartments, results, chrom_lengths(source, regions)
                 )
             if self.plot is not None:
+                from hicseg.plot import save_plot
+
                 with staging.path(self.plot) as path:
                     save_plot(path, source, results, select_command=select_command, notices=notices)
         return staging.targets

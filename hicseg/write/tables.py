@@ -1,8 +1,11 @@
 """Boundaries, domains and paths as lines of BED and TSV."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hicseg.method.lars import Steps
 from hicseg.model.arrays import IntArray
@@ -16,9 +19,9 @@ _DOMAIN_NAMES = {"both": "domain", "row": "row_domain", "col": "col_domain"}
 
 def boundaries_bed(results: Sequence[RegionResult], chroms: Sequence[str]) -> Iterator[str]:
     rows = (
-        (*_place(bins, index), f"{axis}\t{round(1000 * track.scores[index])}\t.")
+        (bins.chrom, start, end, f"{axis}\t{round(1000 * score)}\t.")
         for _, axis, bins, track, points in _each_axis(results)
-        for index in points
+        for start, end, score in _at(points, bins.starts, bins.ends, track.scores)
     )
     return _sorted_lines(rows, chroms)
 
@@ -29,12 +32,14 @@ def boundaries_tsv(results: Sequence[RegionResult], chroms: Sequence[str]) -> It
     header = "chrom\tstart\tend\taxis\tbin\tscore\tregion\tlo\thi\tscale"
     yield header + "\tstability" * stable + "\n"
     rows = (
-        (
-            *_place(bins, index),
-            f"{axis}\t{bins.offset + index}\t{track.scores[index]:.6f}\t{name}\t{rest}",
-        )
+        (bins.chrom, start, end, f"{axis}\t{index}\t{score:.6f}\t{name}\t{rest}")
         for name, axis, bins, track, points in _each_axis(results)
-        for index, rest in zip(points, _details(bins, track, points, stable), strict=True)
+        for (start, end, score), index, rest in zip(
+            _at(points, bins.starts, bins.ends, track.scores),
+            (bins.offset + points).tolist(),
+            _details(bins, track, points, stable),
+            strict=True,
+        )
     )
     yield from _sorted_lines(rows, chroms)
 
@@ -53,9 +58,10 @@ def _intervals_and_scales(bins: Bins, track: Track, points: IntArray) -> list[st
     if (details := track.details) is None:
         return ["NA\tNA\tNA"] * len(points)
     lows, highs = (bins.starts[ends[points].astype(int)] for ends in (details.lows, details.highs))
+    scales = details.poolings[points] * bins.width
     return [
-        f"{low}\t{high}\t{'NA' if np.isnan(scale) else int(scale)}"
-        for low, high, scale in zip(lows, highs, details.poolings[points] * bins.width, strict=True)
+        f"{low}\t{high}\t{'NA' if math.isnan(scale) else int(scale)}"
+        for low, high, scale in zip(lows.tolist(), highs.tolist(), scales.tolist(), strict=True)
     ]
 
 
@@ -100,8 +106,9 @@ def _each_axis(results: Sequence[RegionResult]) -> Iterator[tuple[str, str, Bins
             yield result.region.name, axis, bins, track, points
 
 
-def _place(bins: Bins, index: int) -> tuple[str, int, int]:
-    return bins.chrom, int(bins.starts[index]), int(bins.ends[index])
+def _at(points: IntArray, *columns: NDArray[Any]) -> Iterator[tuple[Any, ...]]:
+    """As Python's own numbers, which are formatted several times as fast as NumPy's."""
+    return zip(*(column[points].tolist() for column in columns), strict=True)
 
 
 def _sorted_lines(rows: Iterable[Row], chroms: Sequence[str]) -> Iterator[str]:

@@ -6,8 +6,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import ndimage
 
 import hicseg
+from hicseg.method.contacts.coverage import running_median
 
 TRUTH = np.array([22, 50, 71, 100, 128, 150, 175, 204, 230, 255, 280])
 WINDOWS = pytest.mark.parametrize("window", [None, 60])
@@ -150,3 +152,12 @@ def test_balancing_is_announced_once_and_weights_are_kept(cli, draw_map, save_co
         for how in (("--balance", "on"), ("--clr-weight-name", ""))
     )
     assert forced == plain != ""
+
+
+@pytest.mark.parametrize("size", [3, 20, 300])
+def test_the_running_median_agrees_with_scipy(size):
+    rng = np.random.default_rng(size)
+    values, kept = rng.integers(0, 12, size).astype(float), rng.random(size) < 0.9
+    around = np.pad(values[kept], 15, mode="symmetric")
+    expected = ndimage.median_filter(around, 31)[15:-15]
+    np.testing.assert_array_equal(running_median(values, kept)[kept], expected)

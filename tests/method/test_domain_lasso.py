@@ -155,13 +155,14 @@ def test_pieces_join_into_the_exact_fit_on_any_threads(monkeypatch, kind, piece,
     np.testing.assert_array_equal(one, two)
 
 
-def test_a_subsample_is_the_lasso_on_its_half_of_the_cells():
+@pytest.mark.parametrize("half", [0, 1])
+def test_a_subsample_is_the_lasso_on_its_half_of_the_cells(half):
     problem, solver = draw_problem("gaps", 40, 9, 2, penalty=3), PieceSolver()
     found, signs = solved(problem), np.random.default_rng(0).choice([-1.0, 1.0], (2, 49))
     solver.load(problem, 0, 40)
-    ours = solver.refit_half(found, *signs, 1e-10)
+    ours = solver.refit_halves(found, signs[None], 1e-10)[half]
     rows, cols, weights, values = cells_of(problem)
-    roots = np.sqrt(weights * (1 + signs[0, 9 + rows] * signs[1, cols]))
+    roots = np.sqrt(weights * (1 + (-1) ** half * signs[0, 9 + rows] * signs[1, cols]))
     design = ((found.starts <= rows[:, None]) & (cols[:, None] < found.stops)) * roots[:, None]
     peer = linear_model.Lasso(
         3 / len(values), fit_intercept=False, positive=True, tol=1e-13, max_iter=10**6

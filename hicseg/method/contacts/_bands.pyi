@@ -16,6 +16,9 @@ def refit_coverage(
     are left out. Each row of `shape` must be contiguous.
     """
 
+def window_medians(values: FloatArray, window: int) -> FloatArray:
+    """Of each run of `window` values, an odd number. None may be NaN."""
+
 def add_pooled(finer: NarrowArray, coarser: NarrowArray, shift: int) -> None:
     """Adds each cell to the one that holds it when 2^shift bins are pooled."""
 

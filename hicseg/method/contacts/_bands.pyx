@@ -52,6 +52,29 @@ def refit_coverage(const float[:, ::1] near, const float[:, :] shape, double[::1
             coverage[i] *= step * sqrt(sqrt(step))
 
 
+def window_medians(const double[::1] values, Py_ssize_t window):
+    cdef Py_ssize_t i, k
+    medians_array = np.empty(values.shape[0] - window + 1)
+    cdef double[::1] medians = medians_array, held = np.sort(values[:window])
+    cdef double entering
+    with nogil:
+        medians[0] = held[window // 2]
+        for i in range(1, medians.shape[0]):
+            # The value that enters takes the place of the one that leaves, and sinks or rises.
+            k, entering = 0, values[i + window - 1]
+            while k < window - 1 and held[k] < values[i - 1]:
+                k += 1
+            while k > 0 and held[k - 1] > entering:
+                held[k] = held[k - 1]
+                k -= 1
+            while k < window - 1 and held[k + 1] < entering:
+                held[k] = held[k + 1]
+                k += 1
+            held[k] = entering
+            medians[i] = held[window // 2]
+    return medians_array
+
+
 def add_pooled(const float[:, ::1] finer, float[:, ::1] coarser, int shift):
     cdef Py_ssize_t offset, i
     with nogil:

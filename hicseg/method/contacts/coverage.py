@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from hicseg.method import decay
 from hicseg.method.contacts import _bands
@@ -119,8 +118,7 @@ def running_median(values: FloatArray, kept: BoolArray) -> FloatArray:
     medians = np.zeros(len(values))
     if kept.any():
         padded = np.pad(values[kept], _NEIGHBOURS // 2, mode="symmetric")
-        around = sliding_window_view(padded, _NEIGHBOURS)
-        medians[kept] = np.partition(around, _NEIGHBOURS // 2, axis=1)[:, _NEIGHBOURS // 2]
+        medians[kept] = _bands.window_medians(padded, _NEIGHBOURS)
     return medians
 
 

@@ -22,12 +22,11 @@ class PieceSolver:
         times the penalty.
         """
 
-    def refit_half(
-        self, domains: Domains, row_signs: FloatArray, column_signs: FloatArray, tolerance: float
-    ) -> FloatArray:
-        """Their coefficients from the cells whose row and column have the same sign, 1 or -1.
+    def refit_halves(self, domains: Domains, signs: FloatArray, tolerance: float) -> FloatArray:
+        """Two rows of their coefficients for each pair of lines of `signs`, which are 1 or -1.
 
-        `row_signs` begins as many bins before the piece as the band is wide.
+        The first is fitted to the cells whose row and column have the same sign, and the second to
+        the others. The rows' line begins as many bins before the piece as the band is wide.
         """
 
     def mean_residuals(self) -> FloatArray:

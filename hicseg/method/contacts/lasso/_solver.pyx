@@ -21,7 +21,14 @@ cdef extern from "triangles.h" nogil:
                            Py_ssize_t, double*)
     void subtract_fit(const double*, const double*, const double*, double*, Py_ssize_t,
                       Py_ssize_t, double*)
-    Py_ssize_t list_at_least(const double*, Py_ssize_t, Py_ssize_t, double, int32_t*)
+    void take_other_half(const double*, double*, Py_ssize_t)
+    double sum_line(const double*, Py_ssize_t)
+    ctypedef struct Allowed:
+        const double* usable
+        const double* most_span
+        Py_ssize_t least_span, width
+    Py_ssize_t list_entering(const double*, const double*, Py_ssize_t, Py_ssize_t, Allowed,
+                             Py_ssize_t, Py_ssize_t, double, double, int32_t*)
 
 
 cdef extern from "front.h" nogil:
@@ -48,9 +55,8 @@ cdef double ROUGH = 1e-2
 
 @cython.final
 cdef class PieceSolver:
-    cdef const int32_t[::1] earliest
-    cdef const uint8_t[::1] usable
-    cdef Py_ssize_t width, size, stride, smallest
+    cdef Allowed allowed
+    cdef Py_ssize_t width, size, stride
     cdef double penalty
     cdef double* weights
     cdef double* weighted
@@ -58,14 +64,14 @@ cdef class PieceSolver:
     cdef double* gram
     cdef double* linear
     cdef double* correlations
-    cdef Buffer tables, lines, listed, spare, entering, flags, by_span
+    cdef Buffer tables, lines, listed, spare, entering, flags, by_span, limits
     cdef ActiveSet active
     cdef readonly list changes
 
     def __cinit__(self):
         self.tables, self.lines, self.listed, self.spare = Buffer(), Buffer(), Buffer(), Buffer()
         self.entering, self.flags, self.by_span = Buffer(), Buffer(), Buffer()
-        self.active = ActiveSet()
+        self.limits, self.active = Buffer(), ActiveSet()
 
     @property
     def safe_steps(self):
@@ -74,10 +80,12 @@ cdef class PieceSolver:
     def load(self, problem, Py_ssize_t first, Py_ssize_t stop):
         cdef const float[:, ::1] counts = problem.counts, expected = problem.expected
         cdef const double[::1] scatter = problem.scatter, intercepts = problem.intercepts
-        self.earliest = np.maximum(problem.earliest[first:stop] - first, 0, dtype=np.int32)
-        self.usable = problem.usable[first:stop].view(np.uint8)
-        self.width, self.size = intercepts.shape[0], stop - first
-        self.smallest, self.penalty = problem.smallest, problem.penalty
+        cdef const uint8_t[::1] usable = problem.usable[first:stop].view(np.uint8)
+        cdef const int32_t[::1] earliest = np.maximum(
+            problem.earliest[first:stop] - first, 0, dtype=np.int32
+        )
+        self.width, self.size, self.penalty = intercepts.shape[0], stop - first, problem.penalty
+        self.allow(&usable[0], &earliest[0], problem.smallest)
         # An odd number of cache lines keeps a column's entries out of each other's way.
         self.stride = padded(self.size + LANES) | LANES
         cdef Py_ssize_t span, empty, table = (self.width + 1) * self.stride
@@ -94,7 +102,7 @@ cdef class PieceSolver:
                 memset(self.weights + span * self.stride, 0, empty * sizeof(double))
                 memset(self.weighted + span * self.stride, 0, empty * sizeof(double))
                 weigh_diagonal(
-                    &counts[span, first], &expected[span, first], &self.earliest[0] + empty,
+                    &counts[span, first], &expected[span, first], &earliest[0] + empty,
                     self.size - empty, scatter[span], 1 + intercepts[span],
                     self.weights + span * self.stride + empty,
                     self.weighted + span * self.stride + empty,
@@ -125,35 +133,54 @@ cdef class PieceSolver:
                 break
         return self.positive_domains()
 
-    def refit_half(self, domains, const double[::1] row_signs, const double[::1] column_signs,
-                   double tolerance):
+    def refit_halves(self, domains, const double[:, :, ::1] signs, double tolerance):
         self.hold(domains)
-        cdef Py_ssize_t k
-        coefs_array = np.empty(self.active.count)
-        cdef double[::1] coefs = coefs_array
+        cdef Py_ssize_t pair, k, count = self.active.count
+        cdef Domain* each = self.active.domains
+        cdef const double[::1] start = domains[2]
+        cdef double[::1] both = np.empty(count)
+        coefs_array = np.empty((2 * signs.shape[0], count))
+        cdef double[:, ::1] coefs = coefs_array
+        cdef const double* rows
         with nogil:
-            self.sum_half(self.weights, &row_signs[self.width], &column_signs[0], self.gram)
-            self.sum_half(self.weighted, &row_signs[self.width], &column_signs[0], self.linear)
+            self.sum_domains(self.weighted, self.linear)
             self.look_up_linear()
-            moving = self.all_moving(0, self.size)
-            for k in range(MOST_ROUNDS):
-                if self.improve(moving, 0, self.size, tolerance) == 1:
-                    break
-            for k in range(self.active.count):
-                coefs[k] = self.active.domains[k].coef
+            for k in range(count):
+                both[k] = 2 * each[k].linear
+            # No domain enters, so the table of correlations is free to hold the whole's weights.
+            self.sum_domains(self.weights, self.correlations)
+            for pair in range(signs.shape[0]):
+                rows = &signs[pair, 0, self.width]
+                self.sum_half(self.weights, rows, &signs[pair, 1, 0], self.gram)
+                self.sum_half(self.weighted, rows, &signs[pair, 1, 0], self.linear)
+                self.look_up_linear()
+                self.refit(&start[0], tolerance, &coefs[2 * pair, 0])
+                for k in range(self.width):
+                    take_other_half(self.correlations + k * self.stride,
+                                    self.gram + k * self.stride, self.size)
+                for k in range(count):
+                    each[k].linear = both[k] - each[k].linear
+                self.refit(&start[0], tolerance, &coefs[2 * pair + 1, 0])
         return coefs_array
 
     def mean_residuals(self):
         sums_array = np.zeros((2, self.width))
         cdef double[:, ::1] sums = sums_array
-        cdef Py_ssize_t span, column
+        cdef Py_ssize_t span
         with nogil:
             self.find_residuals(0, self.size)
-            for column in range(self.size):
-                for span in range(self.width):
-                    sums[0, span] += self.correlations[span * self.stride + column]
-                    sums[1, span] += self.weights[span * self.stride + column]
+            for span in range(self.width):
+                sums[0, span] = sum_line(self.correlations + span * self.stride, self.size)
+                sums[1, span] = sum_line(self.weights + span * self.stride, self.size)
         return sums_array[0] / np.where(sums_array[1] > 0, sums_array[1], 1)
+
+    cdef allow(self, const uint8_t* usable, const int32_t* earliest, Py_ssize_t smallest):
+        cdef Py_ssize_t k, margin = self.width + LANES
+        cdef double* starts = self.limits.zeroed(2 * self.size + 3 * margin) + margin
+        cdef double* most_span = starts + self.size + margin
+        for k in range(self.size):
+            starts[k], most_span[k] = usable[k], k - earliest[k]
+        self.allowed = Allowed(starts, most_span, smallest - 1, self.width)
 
     cdef hold(self, domains):
         cdef const int64_t[::1] starts = domains[0], stops = domains[1]
@@ -163,6 +190,19 @@ cdef class PieceSolver:
         for k in range(count):
             each[k] = Domain(starts[k], stops[k] - 1, coefs[k], 0, 0, coefs[k], False)
         self.active.hold(each, count, self.size + self.width)
+
+    cdef int refit(self, const double* start, double tolerance, double* coefs) except -1 nogil:
+        cdef Py_ssize_t k
+        cdef Domain* each = self.active.domains
+        cdef uint8_t* moving = self.all_moving(0, self.size)
+        for k in range(self.active.count):
+            each[k].coef = each[k].target = start[k]
+        for _ in range(MOST_ROUNDS):
+            if self.improve(moving, 0, self.size, tolerance) == 1:
+                break
+        for k in range(self.active.count):
+            coefs[k] = each[k].coef
+        return 0
 
     cdef positive_domains(self):
         cdef Py_ssize_t k, count = 0
@@ -242,49 +282,24 @@ cdef class PieceSolver:
             sum_diagonal(line, line - self.stride, columns, begin, stop, line)
         return 0
 
-    cdef inline bint is_allowed(self, Py_ssize_t first, Py_ssize_t last) noexcept nogil:
-        return (
-            self.smallest <= last - first + 1 <= self.width
-            and first >= self.earliest[last] and self.usable[first]
-        )
-
-    cdef inline bint is_beaten(self, double gain, Py_ssize_t first, Py_ssize_t last) noexcept nogil:
-        if not self.is_allowed(first, last):
-            return False
-        cdef Py_ssize_t corner = (last - first) * self.stride + last
-        cdef double slope = self.correlations[corner] - self.penalty
-        return slope * fabs(slope) > gain * self.gram[corner]
-
     cdef int admit(self, const uint8_t* moving, Py_ssize_t first, Py_ssize_t stop,
                    double bar) except -1 nogil:
         """Adds each domain that breaks the KKT conditions by more than its four neighbours do."""
-        cdef Py_ssize_t begin = first, end, span, n, last, start, count = 0, found
+        cdef Py_ssize_t begin = first, end, span, n, last, count = 0, found
         cdef int32_t* heads = <int32_t*>self.entering.reserve(self.size * (self.width + 2), 0)
         cdef int32_t* listed = heads + self.size
         cdef int32_t* links = listed + self.size
-        cdef double slope, gain
         memset(heads, -1, self.size * sizeof(int32_t))
         while next_run(moving, &begin, &end, stop):
             self.correlate(begin, end)
-            for span in range(self.width - 1, self.smallest - 2, -1):
-                found = list_at_least(self.correlations + span * self.stride, begin, end,
-                                      self.penalty * (1 + bar), listed)
+            for span in range(self.width - 1, self.allowed.least_span - 1, -1):
+                found = list_entering(self.correlations, self.gram, self.stride, span, self.allowed,
+                                      begin, end, self.penalty, self.penalty * (1 + bar), listed)
                 for n in range(found):
                     last = listed[n]
-                    start = last - span
-                    if not self.is_allowed(start, last):
-                        continue
-                    slope = self.correlations[span * self.stride + last] - self.penalty
-                    gain = slope * slope / self.gram[span * self.stride + last]
-                    if not (
-                        self.is_beaten(gain, start - 1, last)
-                        or self.is_beaten(gain, start + 1, last)
-                        or last > begin and self.is_beaten(gain, start, last - 1)
-                        or last + 1 < end and self.is_beaten(gain, start, last + 1)
-                    ):
-                        links[2 * count], links[2 * count + 1] = start, heads[last]
-                        heads[last] = count
-                        count += 1
+                    links[2 * count], links[2 * count + 1] = last - span, heads[last]
+                    heads[last] = count
+                    count += 1
             begin = end
         return self.merge(heads, links, count)
 

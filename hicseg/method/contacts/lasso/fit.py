@@ -17,6 +17,7 @@ TOLERANCE = 1e-9
 _SETTLING_STEPS = 6
 _ROUNDS_IN_A_STEP = 2
 _REFIT_TOLERANCE = 0.1
+_PAIRS_AT_ONCE = 16
 _PIECE = 2048
 """In bins. The pieces do not depend on the threads, so neither do the results."""
 _OVERLAP = 128
@@ -64,23 +65,21 @@ def refit_halves(
 
     A subsample keeps half of every bin's cells, so no bin is missing from it.
     """
-    shape = 2, problem.width + problem.size
-    signs = [
-        1 - 2 * np.random.default_rng([*seed, pair]).integers(0, 2, shape, np.int8)
-        for pair in range((count + 1) // 2)
-    ]
+    pairs, length = (count + 1) // 2, problem.width + problem.size
+    words = np.random.default_rng(seed).integers(0, 2**32, (pairs, 2, -(-length // 32)), np.uint32)
+    bits = np.unpackbits(words.astype("<u4").view(np.uint8), axis=2)
 
     def refit_piece(core: tuple[int, int]) -> NDArray[np.float32]:
         first, stop = _widened(core, problem.width, problem)
         solver, held = _loaded(problem, first, stop), _cut_to(domains, first, stop)
         own = slice(*np.searchsorted(held.stops + first, core, side="right"))
-        coefs = np.empty((count, own.stop - own.start), np.float32)
-        for number in range(count):
+        coefs = np.empty((2 * pairs, own.stop - own.start), np.float32)
+        for pair in range(0, pairs, _PAIRS_AT_ONCE):
             workers.check()
-            rows, columns = signs[number // 2][:, first : stop + problem.width].astype(np.float64)
-            columns *= (-1) ** number
-            coefs[number] = solver.refit_half(held, rows, columns, _REFIT_TOLERANCE)[own]
-        return coefs
+            signs = 1.0 - 2.0 * bits[pair : pair + _PAIRS_AT_ONCE, :, first : stop + problem.width]
+            found = solver.refit_halves(held, signs, _REFIT_TOLERANCE)
+            coefs[2 * pair : 2 * pair + len(found)] = found[:, own]
+        return coefs[:count]
 
     return np.hstack(list(workers.each(refit_piece, pairwise(_cuts(problem)))))
 
