@@ -10,6 +10,7 @@ from scipy import ndimage
 
 import hicseg
 from hicseg.method.contacts.coverage import running_median
+from hicseg.method.contacts.depth import contacts_by_level
 
 TRUTH = np.array([22, 50, 71, 100, 128, 150, 175, 204, 230, 255, 280])
 WINDOWS = pytest.mark.parametrize("window", [None, 60])
@@ -161,3 +162,18 @@ def test_the_running_median_agrees_with_scipy(size):
     around = np.pad(values[kept], 15, mode="symmetric")
     expected = ndimage.median_filter(around, 31)[15:-15]
     np.testing.assert_array_equal(running_median(values, kept)[kept], expected)
+
+
+@pytest.mark.parametrize("size", [16, 77, 1001])
+def test_the_depth_foretold_for_wider_bins_is_that_of_the_coarsened_map(size):
+    distances = np.abs(np.arange(size)[:, None] - np.arange(size))
+    rows, cols = np.nonzero(np.triu(np.random.default_rng(0).poisson(2 / (1 + distances))))
+    levels = list(contacts_by_level(size, [(rows, cols, np.ones(len(rows)))]))
+    assert len(levels) == {16: 1, 77: 3, 1001: 7}[size]
+    for level, contacts in enumerate(levels):
+        count = -(-size // 2**level)
+        met = np.zeros((count, count), bool)
+        met[rows >> level, cols >> level] = met[cols >> level, rows >> level] = True
+        near = np.isin(distances[:count, :count], range(2, 64))
+        scale = max(1, 124 / (count - 3))
+        np.testing.assert_allclose(contacts, scale * (met & near).sum(axis=1)[met.any(axis=1)])

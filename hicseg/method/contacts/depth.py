@@ -5,12 +5,12 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from hicseg.model.arrays import FloatArray, Pixels
+from hicseg.model.arrays import BoolArray, FloatArray, Pixels
 
 ENOUGH_CONTACTS = 40
 """For the median bin, with the bins 2 to 63 away. docs/accuracy.md has the evidence."""
-_OCTAVES_IN_A_BAND = 5
-_FEWEST_POOLED_BINS = 16
+_NEAREST, _BAND = 2, 64
+_FEWEST_BINS = 16
 
 
 def supported_pooling(regions: Iterable[tuple[int, Iterable[Pixels]]]) -> float | None:
@@ -35,19 +35,38 @@ def supported_pooling(regions: Iterable[tuple[int, Iterable[Pixels]]]) -> float 
 
 
 def contacts_by_level(size: int, pixels: Iterable[Pixels]) -> Iterator[FloatArray]:
-    """For each level of pooling, the contacts of each pooled bin that holds any."""
-    if size < _FEWEST_POOLED_BINS:
+    """For each doubling of the bins, the contacts of each pooled bin that holds any.
+
+    Pixels that pool into one count once, as they will in the coarsened map.
+    """
+    sizes = [count for k in range(size.bit_length()) if (count := -(-size >> k)) >= _FEWEST_BINS]
+    if not sizes:
         return
-    # Row k is for the distances from 2^(k - 1) up to 2^k.
-    table = np.zeros((size.bit_length() + 1, size))
+    firsts = _BAND * np.cumsum([0, *sizes])
+    filled, holding = np.zeros(firsts[-1], np.bool_), np.zeros(size, np.bool_)
     for rows, cols, values in pixels:
-        filled = (np.abs(values) > 0) & (rows <= cols)
-        rows, cols = rows[filled], cols[filled]
-        cells = np.frexp(cols - rows)[1].astype(np.int64) * size
-        for ends in (rows, cols):
-            np.add.at(table.reshape(-1), cells + ends, 1.0)
-    level = 0
-    while table.shape[1] >= _FEWEST_POOLED_BINS:
-        yield table[level + 2 : level + 2 + _OCTAVES_IN_A_BAND].sum(axis=0)[table.any(axis=0)]
-        table = np.add.reduceat(table, np.arange(0, table.shape[1], 2), axis=1)
-        level += 1
+        kept = (np.abs(values) > 0) & (rows <= cols)
+        rows, cols = rows[kept], cols[kept]
+        holding[rows] = holding[cols] = True
+        # Each pixel goes to the finest level whose band holds it. The coarser ones inherit it.
+        levels = np.frexp((cols - rows) // _BAND)[1]
+        levels += (cols >> levels) - (rows >> levels) >= _BAND
+        rows, cols = rows >> levels, cols >> levels
+        filled[firsts[levels] + rows * _BAND + cols - rows] = True
+    bands = [band.reshape(-1, _BAND) for band in np.split(filled, firsts[1:-1])]
+    for level, band in enumerate(bands):
+        if level:
+            _inherit(bands[level - 1], band)
+            holding = np.logical_or.reduceat(holding, np.arange(0, len(holding), 2))
+        contacts = band[:, _NEAREST:].sum(axis=1, dtype=np.float64)
+        for offset in range(_NEAREST, min(_BAND, len(band))):
+            contacts[offset:] += band[:-offset, offset]
+        # A short region has fewer bins to meet.
+        yield contacts[holding] * max(1, 2 * (_BAND - _NEAREST) / (len(band) - 2 * _NEAREST + 1))
+
+
+def _inherit(finer: BoolArray, coarser: BoolArray) -> None:
+    for parity in (0, 1):
+        rows = finer[parity::2]
+        for offset in range(_BAND):
+            coarser[: len(rows), (offset + parity) // 2] |= rows[:, offset]
