@@ -14,8 +14,10 @@ from hicseg.method.tracks import scores_of
 from hicseg.model.arrays import BoolArray, FloatArray, IntArray
 from hicseg.model.mask import clear_of_gaps, mappable_stretches
 
-WEAKEST = 0.3
+WEAKEST = 0.4
 """The weakest boundary that the default threshold admits, as a share of the upper quartile."""
+_SIGNIFICANT_IN_NOISE = 0.2
+"""The lasso picks its peaks where the noise drops, so up to this share of them pass the test."""
 _FALSE_ALARMS = 0.01
 _FALSE_ALARMS_FROM_SCATTER = 0.0003
 """Noise that is itself estimated gives z-scores with longer tails."""
@@ -79,9 +81,17 @@ def _cut(roots: FloatArray, passed: BoolArray) -> float:
 
 
 def _passing(heights: FloatArray, significant: BoolArray, has_drop: BoolArray) -> BoolArray:
-    """The highest peaks, down to where fewer than half are significant. Each must have a drop."""
+    """The highest peaks, down to where fewer than half are significant. Each must have a drop.
+
+    In a shallow map the test misses most boundaries. So lower peaks pass too, as long as more of
+    them are significant than in noise, by two standard errors.
+    """
     order = np.flatnonzero(has_drop)[np.argsort(-heights[has_drop], kind="stable")]
     count = int(np.cumsum(np.r_[0, significant[order] - 0.5]).argmax())
+    if count:
+        share = _SIGNIFICANT_IN_NOISE
+        excess = np.cumsum(np.r_[0, significant[order[count:]] - share])
+        count += int((excess - 2 * np.sqrt(np.arange(len(excess)) * share * (1 - share))).argmax())
     return has_drop & (heights >= (heights[order[count - 1]] if count else np.inf))
 
 
