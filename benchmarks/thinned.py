@@ -11,6 +11,8 @@ from callers import INSULATION_WINDOWS, insulation, ranked
 from panel import ANY_SCORE, PanelMap, panel_maps, weighted_mean
 from report import run_parts, table
 
+from hicseg import compare_positions
+
 READS = (100, 30)
 """What is left to the median bin, on the diagonals 2 to 63."""
 _DEEP = 150
@@ -67,5 +69,19 @@ def enrichment(data: Path) -> None:
     table([f"{count} maps", *(f"{reads} reads a bin" for reads in READS)], rows())
 
 
+def agreement(data: Path) -> None:
+    """F1 between the N best boundaries of a thinned map and of the whole one."""
+
+    def f1(each: PanelMap, path: Path) -> float:
+        both = (ranked(p, region=each.region, thresh=ANY_SCORE) for p in (path, each.path))
+        return compare_positions(*(calls[: each.count] for calls in both), each.resolution).f1
+
+    def mean(pairs: list[tuple[PanelMap, Path]]) -> float:
+        return weighted_mean([m for m, _ in pairs], [f1(*p) for p in pairs], [True] * len(pairs))
+
+    row = ["F1", *(mean(thinned_maps(data, reads)) for reads in READS)]
+    table(["", *(f"{reads} reads a bin" for reads in READS)], [row])
+
+
 if __name__ == "__main__":
-    run_parts(__doc__, {"enrichment": enrichment}, data=True)
+    run_parts(__doc__, {"enrichment": enrichment, "agreement": agreement}, data=True)

@@ -127,6 +127,15 @@ def test_format_version_2_still_opens(cli, root):
     assert "1 more boundary passed" in said
 
 
+def test_format_version_3_still_opens(cli, root):
+    """The fixtures were written by release 0.3.0, and must never be made again."""
+    stored = root / "tests" / "fixtures"
+    lists = "--tads", "now.tads.bed", "--nested", "now.nested.bed"
+    cli("select", stored / "v2.tsv.gz", stored / "v3.scores.tsv", *lists, "-o", "now")
+    for ending in ("boundaries.tsv", "tads.bed", "nested.bed"):
+        assert Path(f"now.{ending}").read_text() == (stored / f"v3.{ending}").read_text() != ""
+
+
 def test_scores_without_tads_get_them_from_a_new_fit(cli, root):
     stored = root / "tests" / "fixtures"
     cli("select", stored / "v2.tsv.gz", stored / "v2.scores.tsv", "--tads", "t.bed", "-o", "old")
