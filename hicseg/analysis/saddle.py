@@ -98,10 +98,10 @@ def _between_groups(
     decay = expected.decay[usable][distances, None, None]
     sums = (observed.reshape(shape)[pools] / decay).sum(axis=0)
 
-    members = (groups[:, None] == np.arange(count)) * expected.coverage[:, None]
-    before = np.vstack([np.zeros(count), np.cumsum(members, axis=0)])
+    membership = (groups[:, None] == np.arange(count)) * expected.coverage[:, None]
+    before = np.vstack([np.zeros(count), np.cumsum(membership, axis=0)])
     bins, pairs = np.arange(contacts.size), -missing.reshape(shape)[pools].sum(axis=0)
     for run in np.flatnonzero(np.diff(usable, prepend=False, append=False)).reshape(-1, 2):
         first, stop = (np.minimum(bins + distance, contacts.size) for distance in run)
-        pairs += members.T @ (before[stop] - before[first])
+        pairs += membership.T @ (before[stop] - before[first])
     return sums, pairs

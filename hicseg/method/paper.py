@@ -5,7 +5,7 @@ import numpy as np
 from hicseg.method.peaks import dips
 from hicseg.method.prepare import prepare
 from hicseg.method.solver import Solver
-from hicseg.method.stability import Ballot, Draw, poll, solve
+from hicseg.method.stability import Draw, Votes, solve, sum_votes
 from hicseg.method.tracks import DECIMALS, on_all_bins
 from hicseg.method.transform import transform_values
 from hicseg.method.workers import Progress, Workers, reported
@@ -25,14 +25,14 @@ def score_paper(
     n_rows, n_cols = values.shape
     limits = path_limits((n_rows, n_cols), settings)
 
-    def vote(solver: Solver, number: int) -> Ballot:
+    def vote(solver: Solver, number: int) -> Votes:
         draw = draw_paper((n_rows, n_cols), settings.seed, number)
         found = solve(solver, values, draw, limits, symmetric=False, centred=False)
-        return Ballot(_count(draw.rows, found.rows, n_rows), _count(draw.cols, found.cols, n_cols))
+        return Votes(_count(draw.rows, found.rows, n_rows), _count(draw.cols, found.cols, n_cols))
 
     count = settings.path_subsamples
-    ballots = reported(workers.map(vote, range(count)), count, progress)
-    row_votes, col_votes = poll(ballots, mask.symmetric)
+    subsample_votes = reported(workers.map(vote, range(count)), count, progress)
+    row_votes, col_votes = sum_votes(subsample_votes, mask.symmetric)
     rows = _track(row_votes, mask.rows)
     cols = rows if mask.symmetric else _track(col_votes, mask.cols)
     return Scores(rows, cols, settings=settings_used("blocks", limits, transform, ignore_diags))

@@ -28,7 +28,7 @@ class Draw:
     """For windows: the rows of one that the region's end does not cut short."""
 
 
-class Ballot(NamedTuple):
+class Votes(NamedTuple):
     """The votes of one or more subsamples."""
 
     rows: FloatArray
@@ -62,13 +62,13 @@ def solve(
     )
 
 
-def poll(ballots: Iterator[Ballot], symmetric: bool) -> tuple[FloatArray, FloatArray]:
+def sum_votes(subsample_votes: Iterator[Votes], symmetric: bool) -> tuple[FloatArray, FloatArray]:
     """The votes for each row and column."""
-    rows, cols, presence = next(ballots)
-    for ballot in ballots:
-        rows, cols = rows + ballot.rows, cols + ballot.cols
-        if presence is not None and ballot.presence is not None:
-            presence = presence + ballot.presence
+    rows, cols, presence = next(subsample_votes)
+    for votes in subsample_votes:
+        rows, cols = rows + votes.rows, cols + votes.cols
+        if presence is not None and votes.presence is not None:
+            presence = presence + votes.presence
     if presence is not None:
         rows, cols = rows / np.maximum(presence, 1e-9), cols / np.maximum(presence, 1e-9)
     if symmetric:

@@ -51,13 +51,13 @@ def measure_pileup(
     """
     scenes = _symmetric(scenes, "A pile-up")
     find = _domains if rescaled else _sites
-    places = [find(scene, given) for scene in scenes]
-    if not any(map(len, places)):
+    piled = [find(scene, given) for scene in scenes]
+    if not any(map(len, piled)):
         raise InputError(_why_nothing_to_pile(scenes, given is not None, rescaled))
-    parts = zip(_contacts(source, scenes, progress), places, strict=True)
+    parts = zip(_contacts(source, scenes, progress), piled, strict=True)
     if rescaled:
         pileup = pile_up_domains(parts)
-        places = [s.rows.spans(*spans.T) for s, spans in zip(scenes, places, strict=True)]
+        piled = [s.rows.spans(*spans.T) for s, spans in zip(scenes, piled, strict=True)]
     else:
         pileup = pile_up_sites(parts, flank or _usual_flank(scenes))
     if not pileup.count:
@@ -65,7 +65,7 @@ def measure_pileup(
             f"The map has no data around the {'domains' if rescaled else 'sites'} in "
             f"{name_views(scenes)}. Check that they are of the map's assembly."
         )
-    profiles = tuple(mean_profile(track, scenes, places, pileup) for track in tracks)
+    profiles = tuple(mean_profile(track, scenes, piled, pileup) for track in tracks)
     return replace(pileup, profiles=profiles)
 
 

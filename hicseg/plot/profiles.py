@@ -17,16 +17,16 @@ _STEPS_IN_A_BIN = 8
 
 
 def mean_profile(
-    track: GenomeTrack, scenes: Sequence[Scene], places: Sequence[IntArray], pileup: Pileup
+    track: GenomeTrack, scenes: Sequence[Scene], piled: Sequence[IntArray], pileup: Pileup
 ) -> Profile:
-    """`places` are positions or, for domains, rows of start and end."""
+    """`piled` are positions or, for domains, rows of start and end."""
     edges = np.linspace(pileup.edges[0], pileup.edges[-1], _PROFILE_STEPS + 1)
     if not pileup.rescaled:
         # An odd number of steps, so that one is centred on the site.
         reach = min(-edges[0], edges[-1])
         edges = np.linspace(-reach, reach, _PROFILE_STEPS // 2 + 2)
     counts, sums, squares = np.zeros((3, len(edges) - 1))
-    for scene, at in zip(scenes, places, strict=True):
+    for scene, at in zip(scenes, piled, strict=True):
         if len(at) and track.covers(scene.rows.whole.chrom):
             origins = at[:, :1] if pileup.rescaled else at[:, None]
             units = np.diff(at) if pileup.rescaled else scene.rows.whole.width

@@ -23,7 +23,7 @@ from hicseg.run.diff_values import ValueCheck, warn_of_logarithms
 from hicseg.run.estimate import bytes_to_stream, check_memory, describe_size
 from hicseg.run.given_boundaries import GivenBoundaries
 from hicseg.run.samples import Sample
-from hicseg.run.schedule import Tally, each_region
+from hicseg.run.schedule import RunProgress, each_region
 from hicseg.run.values import RegionReader
 
 _BETWEEN_REGIONS = 1000
@@ -58,9 +58,9 @@ def diff_regions(
     check_memory(
         describe_size(largest), bytes_to_stream(len(largest.rows)) * (2 + len(samples)) // 2
     )
-    tally = Tally([len(region.rows) for region in regions], progress)
+    overall = RunProgress([len(region.rows) for region in regions], progress)
     with Workers(nproc) as workers:
-        comparison = _Comparison(samples, request, workers, tally)
+        comparison = _Comparison(samples, request, workers, overall)
         measured = each_region(comparison.measure_region, regions, workers)
     warn_of_logarithms(
         [each.logarithms for each in measured],
@@ -86,16 +86,21 @@ def diff_regions(
 
 class _Comparison:
     def __init__(
-        self, samples: Sequence[Sample], request: Request, workers: Workers, tally: Tally
+        self, samples: Sequence[Sample], request: Request, workers: Workers, overall: RunProgress
     ) -> None:
-        self._samples, self._request, self._workers, self._tally = samples, request, workers, tally
+        self._samples, self._request, self._workers, self._overall = (
+            samples,
+            request,
+            workers,
+            overall,
+        )
         self._readers = [RegionReader(each.source, request.settings, workers) for each in samples]
         self.conditions = np.array([sample.condition for sample in samples])
 
     def measure_region(self, number: int) -> _Measured:
         with ExitStack() as held:
             measured = self._measure(number, held)
-        self._tally.report(number, 1)
+        self._overall.report(number, 1)
         return measured
 
     def _measure(self, number: int, held: ExitStack) -> _Measured:
@@ -126,7 +131,7 @@ class _Comparison:
             contact_maps(),
             request.settings,
             self._workers,
-            lambda part: self._tally.report(number, part),
+            lambda part: self._overall.report(number, part),
         )
         # A boundary that only one of many conditions has is diluted in their sum.
         common = candidates[scores >= request.thresh * 2 / len(request.conditions)]

@@ -16,7 +16,7 @@ from hicseg.run.checkpoint import Checkpoints
 from hicseg.run.estimate import check_run, describe_size, seconds_to_fit
 from hicseg.run.procedures import Procedures
 from hicseg.run.resources import usable_cpus
-from hicseg.run.schedule import Tally, each_region
+from hicseg.run.schedule import RunProgress, each_region
 from hicseg.run.values import Values
 
 logger = logging.getLogger(__name__)
@@ -47,7 +47,7 @@ def segment_regions(
     analyses: Analyses = _NO_ANALYSES,
 ) -> Run:
     check_run(regions, settings, nproc)
-    tally = Tally([seconds_to_fit(region, settings) + 1e-9 for region in regions], progress)
+    overall = RunProgress([seconds_to_fit(region, settings) + 1e-9 for region in regions], progress)
 
     def segment(number: int) -> _Outcome:
         region = regions[number]
@@ -59,11 +59,11 @@ def segment_regions(
                 entry = replace(finished, region=region)
             else:
                 logger.info("Fitting %s", describe_size(region))
-                scores = procedures.score(region, values, lambda part: tally.report(number, part))
+                scores = procedures.score(region, values, lambda part: overall.report(number, part))
                 entry = RegionScores(region, values.fingerprint, scores)
                 if checkpoints and len(regions) > 1:
                     checkpoints.save(entry)
-            tally.report(number, 1)
+            overall.report(number, 1)
             return _outcome(entry, procedures, values, thresh, analyses)
 
     with Workers(nproc) as workers:
@@ -92,7 +92,7 @@ def select_regions(
                 "Give each region's scores once."
             )
 
-    tally = Tally([len(region.rows) + 1 for region in regions], progress)
+    overall = RunProgress([len(region.rows) + 1 for region in regions], progress)
 
     def select(number: int) -> _Outcome:
         entry = located[number]
@@ -100,7 +100,7 @@ def select_regions(
             if values.fingerprint != entry.fingerprint:
                 raise _another_matrix(f"the values of {entry.region.name} differ")
             outcome = _outcome(entry, procedures, values, thresh, analyses)
-        tally.report(number, 1)
+        overall.report(number, 1)
         return outcome
 
     with Workers(nproc or usable_cpus()) as workers:

@@ -47,7 +47,7 @@ def each_region(
     return [results[number] for number in range(len(regions))]
 
 
-class Tally:
+class RunProgress:
     """The progress of a run, from that of its regions."""
 
     def __init__(self, costs: Sequence[float], progress: Progress) -> None:

@@ -50,13 +50,13 @@ def diff_bed(found: Differences) -> Iterator[str]:
 
 
 def switches_tsv(found: Switches, conditions: Sequence[str]) -> Iterator[str]:
-    places = [
+    intervals = [
         f"{region.rows.chrom}\t{region.rows.starts[start]}\t{region.rows.ends[stop - 1]}"
         for region, each in zip(found.regions, found.segments, strict=True)
         for start, stop in zip(each.starts, each.stops, strict=True)
     ]
     test = _test_columns(found.tested.pvalues, found.qvalues, found.kinds.tolist())
-    return _table(places, {**test, **_by_condition("value", conditions, found.tested.means)})
+    return _table(intervals, {**test, **_by_condition("value", conditions, found.tested.means)})
 
 
 def _places(found: Differences) -> Iterator[str]:
@@ -69,9 +69,9 @@ def _point(chrom: str, position: int) -> str:
     return f"{chrom}\t{position}\t{position + 1}"
 
 
-def _table(places: Sequence[str], columns: _Columns) -> Iterator[str]:
+def _table(intervals: Sequence[str], columns: _Columns) -> Iterator[str]:
     yield "\t".join(["chrom", "start", "end", *columns]) + "\n"
-    for fields in zip(places, *columns.values(), strict=True):
+    for fields in zip(intervals, *columns.values(), strict=True):
         yield "\t".join(fields) + "\n"
 
 

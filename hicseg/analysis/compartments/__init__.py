@@ -8,9 +8,9 @@ from hicseg.analysis.compartments.arms import allow_for_arms, step_in
 from hicseg.analysis.compartments.patterns import Excess
 from hicseg.analysis.compartments.phasing import Choice, choose_pattern, guess_sign
 from hicseg.analysis.compartments.plaid import FAR, hardly_alternates, is_plaid
+from hicseg.analysis.compartments.pooled_map import pool_map
 from hicseg.analysis.compartments.rearrangements import allow_for_rearrangements
 from hicseg.analysis.compartments.segments import project, segment
-from hicseg.analysis.compartments.table import pool_map
 from hicseg.method.contacts.contact_map import ContactMap
 from hicseg.method.contacts.coverage import Coverage
 from hicseg.model.arrays import FloatArray, IntArray

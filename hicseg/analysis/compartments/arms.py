@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from hicseg.analysis.compartments.patterns import Excess
-from hicseg.analysis.compartments.table import mean_rates, ratio
+from hicseg.analysis.compartments.pooled_map import mean_rates, ratio
 from hicseg.model.arrays import FloatArray
 
 _SHORTEST_ARM = 0.1

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from hicseg.analysis.compartments.linear import leading_eigenvectors
-from hicseg.analysis.compartments.table import Table, ratio
+from hicseg.analysis.compartments.pooled_map import PooledMap, ratio
 from hicseg.model.arrays import FloatArray
 
 _CLIPPED = 0.999
@@ -18,7 +18,7 @@ _MISFIT = 0.3
 class Excess:
     """Observed over expected, less 1."""
 
-    table: Table
+    table: PooledMap
     expected: FloatArray
     """0 in the cells that are left out."""
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from hicseg.analysis.compartments.linear import times
 from hicseg.analysis.compartments.patterns import Excess
-from hicseg.analysis.compartments.table import mean_rates, ratio
+from hicseg.analysis.compartments.pooled_map import mean_rates, ratio
 from hicseg.model.arrays import FloatArray, IntArray
 
 FAR = 0.05

@@ -12,8 +12,8 @@ import numpy as np
 
 from hicseg.analysis.compartments.arms import allow_for_arms, deepest_cut
 from hicseg.analysis.compartments.patterns import Excess
+from hicseg.analysis.compartments.pooled_map import PooledMap, mean_rates, ratio
 from hicseg.analysis.compartments.spots import PRIOR_READS, Spot, brightest_spot
-from hicseg.analysis.compartments.table import Table, mean_rates, ratio
 from hicseg.model.arrays import FloatArray
 from hicseg.model.structure import Rearrangement
 
@@ -30,7 +30,7 @@ _NEAR_JUNCTION = 0.05
 _REFITS = 4
 
 
-def allow_for_rearrangements(table: Table) -> tuple[Excess, tuple[Rearrangement, ...]]:
+def allow_for_rearrangements(table: PooledMap) -> tuple[Excess, tuple[Rearrangement, ...]]:
     """The excess over an expected value that allows for them, and what was found."""
     cuts, firsts = {0, len(table)}, table.firsts.tolist()
     found: list[Rearrangement] = []
@@ -46,8 +46,8 @@ def allow_for_rearrangements(table: Table) -> tuple[Excess, tuple[Rearrangement,
         breaks_off = bool(new) and all(_across(table, expected, cut) < most for cut in new)
         if not (is_bright or breaks_off):
             break
-        if not number and (apart := _explained_by_arms(Excess(table, expected), spot)):
-            table = apart.table
+        if not number and (by_arms := _explained_by_arms(Excess(table, expected), spot)):
+            table = by_arms.table
         elif breaks_off:
             cuts |= new
             found += [Rearrangement(((firsts[cut], firsts[cut]),)) for cut in sorted(new)]
@@ -61,7 +61,7 @@ def allow_for_rearrangements(table: Table) -> tuple[Excess, tuple[Rearrangement,
     return Excess(table, expected), tuple(found)
 
 
-def _without(table: Table, spot: Spot, cuts: set[int]) -> Table:
+def _without(table: PooledMap, spot: Spot, cuts: set[int]) -> PooledMap:
     """Balancing has dimmed the rest of a bright block's rows, so their coverage is fitted anew."""
     left_out, touched = np.zeros(table.reads.shape, np.bool_), np.zeros(len(table), np.bool_)
     left_out[spot.rows, spot.cols] = touched[spot.rows] = touched[spot.cols] = True
@@ -74,7 +74,7 @@ def _without(table: Table, spot: Spot, cuts: set[int]) -> Table:
     return table
 
 
-def _across(table: Table, expected: FloatArray, cut: int) -> float:
+def _across(table: PooledMap, expected: FloatArray, cut: int) -> float:
     """Observed over expected between the neighbours on the two sides of a cut."""
     reach = max(round(_NEAR_JUNCTION * len(table)), 3)
     across = slice(max(cut - reach, 0), cut), slice(cut, cut + reach)
@@ -84,12 +84,16 @@ def _across(table: Table, expected: FloatArray, cut: int) -> float:
 
 def _explained_by_arms(excess: Excess, spot: Spot) -> Excess | None:
     """Where two arms hardly meet, the far corner of each looks bright."""
-    apart = allow_for_arms(excess, deepest_cut(excess))
+    by_arms = allow_for_arms(excess, deepest_cut(excess))
     cells = spot.rows, spot.cols
-    return apart if apart.table.reads[cells].sum() < _USUAL * apart.expected[cells].sum() else None
+    return (
+        by_arms
+        if by_arms.table.reads[cells].sum() < _USUAL * by_arms.expected[cells].sum()
+        else None
+    )
 
 
-def _expected(table: Table, cuts: set[int]) -> FloatArray:
+def _expected(table: PooledMap, cuts: set[int]) -> FloatArray:
     """Within the pieces by distance; between two, along whichever diagonals fit better."""
     reads, exposure, positions = table.reads, table.exposure, table.positions
     pieces = [slice(*span) for span in pairwise(sorted(cuts))]
@@ -108,7 +112,7 @@ def _expected(table: Table, cuts: set[int]) -> FloatArray:
     return expected
 
 
-def _breakpoints(table: Table, expected: FloatArray, row: int, col: int) -> set[int]:
+def _breakpoints(table: PooledMap, expected: FloatArray, row: int, col: int) -> set[int]:
     """On each axis, where the contacts with the junction's other side change most abruptly."""
     size, cuts = len(table), set()
     reach = max(round(_NEAR_JUNCTION * size), 3)

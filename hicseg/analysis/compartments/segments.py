@@ -4,7 +4,7 @@ import numpy as np
 
 from hicseg.analysis.compartments import _loops
 from hicseg.analysis.compartments.patterns import Excess
-from hicseg.analysis.compartments.table import ratio
+from hicseg.analysis.compartments.pooled_map import ratio
 from hicseg.model.arrays import FloatArray, IntArray
 from hicseg.model.pixels import PixelStore
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hicseg.analysis.compartments.linear import leading_eigenvectors
-from hicseg.analysis.compartments.table import Table, joined, widening
+from hicseg.analysis.compartments.pooled_map import PooledMap, joined, widening
 from hicseg.model.arrays import BoolArray, FloatArray
 
 PRIOR_READS = 3.0
@@ -32,7 +32,7 @@ class Spot:
     """Of its best three by three cells, over what the plaid gives them."""
 
 
-def brightest_spot(table: Table, expected: FloatArray) -> Spot | None:
+def brightest_spot(table: PooledMap, expected: FloatArray) -> Spot | None:
     size, used = len(table), expected > 0
     step = max(-(-size // _SEARCH_GROUPS), widening(table.reads, used, _SEARCH_READS))
     logs, known = _unexplained(joined(table.reads * used, step), joined(expected, step))

@@ -1,4 +1,4 @@
-"""The places to test in a region, each measured so that no neighbour's change shows in it."""
+"""The points to test in a region, each measured so that no neighbour's change shows in it."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -21,39 +21,39 @@ _CERTAIN = 1e-4
 def measure_boundaries(
     samples: Sequence[FittedMap], conditions: IntArray, common: IntArray, given: IntArray | None
 ) -> tuple[IntArray, Measures, BoolArray]:
-    """The places, their strengths in natural logarithms, and which lie at a step in coverage.
+    """The points, their strengths in natural logarithms, and which lie at a step in coverage.
 
     They are the `given` ones, or else the `common` boundaries, those that the sum of the samples
     hides, and the steps.
     """
     known = common if given is None else np.union1d(given, away_from(common, given))
     strengths = Strengths.of(samples, steps=np.empty(0, np.int64))
-    places = np.union1d(known, hidden_boundaries(strengths, conditions, known))
-    differs = _pvalues(strengths.at(places, limits=places), conditions) < _CERTAIN
-    steps = coverage_steps(samples, conditions, places, differs)
+    points = np.union1d(known, hidden_boundaries(strengths, conditions, known))
+    differs = _pvalues(strengths.at(points, limits=points), conditions) < _CERTAIN
+    steps = coverage_steps(samples, conditions, points, differs)
     if len(steps):
         strengths = Strengths.of(samples, steps)
     if given is None:
-        places = np.union1d(places, steps)
-    measures = _measure(strengths, conditions, places, steps)
-    asked = places if given is None else given
-    return asked, measures.at(np.searchsorted(places, asked)), np.isin(asked, steps)
+        points = np.union1d(points, steps)
+    measures = _measure(strengths, conditions, points, steps)
+    asked = points if given is None else given
+    return asked, measures.at(np.searchsorted(points, asked)), np.isin(asked, steps)
 
 
 def _measure(
-    strengths: Strengths, conditions: IntArray, places: IntArray, steps: IntArray
+    strengths: Strengths, conditions: IntArray, points: IntArray, steps: IntArray
 ) -> Measures:
     # The two adjacent domains hold few reads, so the final measure reaches past quiet neighbours.
-    suspects = places[_pvalues(strengths.at(places, limits=places), conditions) < _SUSPECT]
-    measures = strengths.at(places, limits=suspects)
+    suspects = points[_pvalues(strengths.at(points, limits=points), conditions) < _SUSPECT]
+    measures = strengths.at(points, limits=suspects)
     pvalues, limits = _pvalues(measures, conditions), np.union1d(strengths.barriers, suspects)
-    certain = (pvalues < _CERTAIN) & lowest_between(limits, places, pvalues)
+    certain = (pvalues < _CERTAIN) & lowest_between(limits, points, pvalues)
     if not certain.any():
         return measures
     # Their change bends the fitted coverage, and through it the strengths of their neighbours.
-    changed = np.union1d(places[certain], steps)
+    changed = np.union1d(points[certain], steps)
     refitted = replace(strengths, samples=aligned(strengths.samples, changed))
-    again = refitted.at(places, limits=np.union1d(suspects, changed))
+    again = refitted.at(points, limits=np.union1d(suspects, changed))
     # In deep maps the bend alone can make a neighbour seem certain, so both fits must agree.
     return measures.where(certain & ~(_pvalues(again, conditions) > _CERTAIN), again)
 

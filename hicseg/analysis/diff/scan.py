@@ -42,19 +42,19 @@ def hidden_boundaries(strengths: Strengths, conditions: IntArray, known: IntArra
     return found
 
 
-def away_from(places: IntArray, others: IntArray) -> IntArray:
-    """The `places` that are not the same place as any of the sorted `others`."""
-    first = np.searchsorted(others, places - _SAME_PLACE)
-    stop = np.searchsorted(others, places + _SAME_PLACE, side="right")
-    return np.asarray(places[first == stop])
+def away_from(points: IntArray, others: IntArray) -> IntArray:
+    """The `points` that are not the same place as any of the sorted `others`."""
+    first = np.searchsorted(others, points - _SAME_PLACE)
+    stop = np.searchsorted(others, points + _SAME_PLACE, side="right")
+    return np.asarray(points[first == stop])
 
 
-def lowest_between(limits: IntArray, places: IntArray, values: FloatArray) -> BoolArray:
-    """The places that are `limits`, and the one with the lowest value between each two of those.
+def lowest_between(limits: IntArray, points: IntArray, values: FloatArray) -> BoolArray:
+    """The points that are `limits`, and the one with the lowest value between each two of those.
 
-    The places between two limits share many of their cells, so one change shows in several.
+    The points between two limits share many of their cells, so one change shows in several.
     """
-    groups = np.searchsorted(limits, places) + np.searchsorted(limits, places, side="right")
+    groups = np.searchsorted(limits, points) + np.searchsorted(limits, points, side="right")
     lowest = np.full(2 * len(limits) + 1, np.inf)
     np.fmin.at(lowest, groups, values)
     return np.asarray(values == lowest[groups])

@@ -21,8 +21,8 @@ class Measures:
     """[place]: the variance between libraries beyond that, unless replicates tell otherwise."""
 
     @classmethod
-    def none(cls, samples: int, places: int = 0) -> "Measures":
-        unknown = np.full((samples, places), np.nan)
+    def none(cls, samples: int, points: int = 0) -> "Measures":
+        unknown = np.full((samples, points), np.nan)
         return cls(unknown, unknown, unknown[0])
 
     @classmethod
@@ -30,11 +30,11 @@ class Measures:
         columns = zip(*((each.values, each.variances, each.assumed) for each in parts), strict=True)
         return cls(*(np.concatenate(column, axis=-1) for column in columns))
 
-    def at(self, places: IntArray) -> "Measures":
-        return Measures(self.values[:, places], self.variances[:, places], self.assumed[places])
+    def at(self, points: IntArray) -> "Measures":
+        return Measures(self.values[:, points], self.variances[:, points], self.assumed[points])
 
     def where(self, kept: BoolArray, other: "Measures") -> "Measures":
-        """Those of `other` at the places that are not `kept`."""
+        """Those of `other` at the points that are not `kept`."""
         return Measures(
             np.where(kept, self.values, other.values),
             np.where(kept, self.variances, other.variances),
@@ -133,7 +133,7 @@ def _inflation(measures: Measures, conditions: IntArray, freedom: int) -> float:
 def _moderated(scales: FloatArray, freedom: int) -> tuple[FloatArray, float]:
     """Each place's own scale of variance, drawn towards 1, and the degrees of freedom that adds.
 
-    A batch can move a few places and spare the rest. The more the scales differ beyond chance, the
+    A batch can move a few points and spare the rest. The more the scales differ beyond chance, the
     more each is trusted (Smyth 2004, with the prior fitted by its first two moments).
     """
     excess = np.nanmean(scales**2) / max(np.nanmean(scales) ** 2, 1e-300) / (1 + 2 / freedom) - 1

@@ -47,14 +47,14 @@ class Strengths:
         barriers = np.union1d(np.r_[-1, len(shared) + 1, stretch_ends], steps)
         return cls(samples, dispersion(samples), barriers)
 
-    def at(self, places: IntArray, limits: IntArray) -> Measures:
+    def at(self, points: IntArray, limits: IntArray) -> Measures:
         """From the cells up to the nearest of the `limits` on either side."""
         usable = np.array([sample.usable for sample in self.samples])
         edges = np.union1d(self.barriers, limits)
-        starts = edges[np.searchsorted(edges, places) - 1]
-        stops = edges[np.searchsorted(edges, places, side="right")]
-        spans = np.clip([starts, places, stops], 0, usable.shape[1])
-        return _strengths(self.samples, self.dispersion, spans, _at_a_hole(usable, places))
+        starts = edges[np.searchsorted(edges, points) - 1]
+        stops = edges[np.searchsorted(edges, points, side="right")]
+        spans = np.clip([starts, points, stops], 0, usable.shape[1])
+        return _strengths(self.samples, self.dispersion, spans, _at_a_hole(usable, points))
 
 
 def _strengths(

@@ -3,11 +3,11 @@
 import numpy as np
 
 from hicseg.method import decay
-from hicseg.method.blocks.subsample import cast_ballot
+from hicseg.method.blocks.subsample import votes_of_subsample
 from hicseg.method.blocks.tracks import block_tracks, window_tracks
 from hicseg.method.prepare import bins_on_both_axes, prepare
 from hicseg.method.solver import Solver
-from hicseg.method.stability import Ballot, poll
+from hicseg.method.stability import Votes, sum_votes
 from hicseg.method.tracks import ONLY_NOISE
 from hicseg.method.transform import transform_values
 from hicseg.method.workers import Progress, Workers, reported
@@ -31,12 +31,12 @@ def score_blocks(
     transform_values(values, transform)
     limits = path_limits(values.shape, settings)
 
-    def vote(solver: Solver, number: int) -> Ballot:
-        return cast_ballot(solver, values, mask.symmetric, settings, limits, number)
+    def vote(solver: Solver, number: int) -> Votes:
+        return votes_of_subsample(solver, values, mask.symmetric, settings, limits, number)
 
     count = settings.path_subsamples
-    ballots = reported(workers.map(vote, range(count)), count, progress)
-    votes = poll(ballots, mask.symmetric)
+    subsample_votes = reported(workers.map(vote, range(count)), count, progress)
+    votes = sum_votes(subsample_votes, mask.symmetric)
     if isinstance(values, Band):
         rows, cols = window_tracks(values, mask, votes, settings.kmax)
     else:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hicseg.method.solver import Solver
-from hicseg.method.stability import Ballot, Draw, solve
+from hicseg.method.stability import Draw, Votes, solve
 from hicseg.model.arrays import FloatArray, IntArray, Matrix
 from hicseg.model.limits import PathLimits
 from hicseg.model.settings import Settings
@@ -11,14 +11,14 @@ from hicseg.model.settings import Settings
 _GOLDEN = (5**0.5 - 1) / 2
 
 
-def cast_ballot(
+def votes_of_subsample(
     solver: Solver,
     values: Matrix,
     symmetric: bool,
     settings: Settings,
     limits: PathLimits,
     number: int,
-) -> Ballot:
+) -> Votes:
     """A vote weighs the size of its coefficient, since tiny ones are mostly noise."""
     n_rows, n_cols = values.shape
     if settings.window is None:
@@ -29,11 +29,11 @@ def cast_ballot(
 
     def votes(drawn: IntArray, counts: IntArray, positions: IntArray, size: int) -> FloatArray:
         inner = positions > 0
-        places = (np.cumsum(counts) - counts)[found.samples[inner]] + positions[inner]
-        spread = spread_votes(drawn, places, np.abs(found.coefs[inner]), size)
+        sampled_at = (np.cumsum(counts) - counts)[found.samples[inner]] + positions[inner]
+        spread = spread_votes(drawn, sampled_at, np.abs(found.coefs[inner]), size)
         return spread if taper is None else spread * taper
 
-    return Ballot(
+    return Votes(
         votes(draw.rows, draw.row_counts, found.rows, n_rows),
         votes(draw.cols, draw.col_counts, found.cols, n_cols),
         taper,

@@ -7,7 +7,7 @@ import numpy as np
 
 from hicseg.method.contacts.contact_map import BAND
 from hicseg.method.contacts.lasso.fit import settle_intercepts, solve
-from hicseg.method.contacts.lasso.problem import Domains, Problem, pose
+from hicseg.method.contacts.lasso.problem import Domains, Problem, build_problem
 from hicseg.method.contacts.pyramid import Level
 from hicseg.method.workers import Workers
 from hicseg.model.arrays import BoolArray
@@ -36,7 +36,9 @@ def fit_levels(
         long_gap = max(LONG_GAP, int(GAP_SHARE * BAND * pooling))
         stretches = np.array(mappable_stretches(usable, long_gap=long_gap), dtype=np.int64)
         width = min(BAND, -(-(settings.window or BAND * pooling) // pooling))
-        problem = pose(level, (stretches + pooling // 2) // pooling, width, settings.transform)
+        problem = build_problem(
+            level, (stretches + pooling // 2) // pooling, width, settings.transform
+        )
         if problem is None:
             return None
         problem = settle_intercepts(problem)

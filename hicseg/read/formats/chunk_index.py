@@ -78,9 +78,9 @@ class ChunkIndex:
         in_order = (np.diff(starts, prepend=-1, append=len(dataset)) > 0).all()
         inside = (positions > 0) & (sizes > 0) & (sizes <= file_bytes - positions)
         order = np.argsort(positions)
-        apart = (np.diff(positions[order]) >= sizes[order][:-1]).all()
+        disjoint = (np.diff(positions[order]) >= sizes[order][:-1]).all()
         packing = sum(1 << at for at, kind in enumerate(filters) if kind != h5py.h5z.FILTER_SHUFFLE)
         unpacked = self._skipped & packing == packing
         whole = (sizes[unpacked] == self.chunk_bytes).all()
         possible = filters not in DEFLATED or (sizes >= self.chunk_bytes // _BEST_DEFLATION).all()
-        return bool(in_order and inside.all() and apart and whole and possible)
+        return bool(in_order and inside.all() and disjoint and whole and possible)

@@ -51,11 +51,11 @@ def _find_in(table: BinTable, seen: BinTable, name: str) -> IntArray:
         wanted = seen.bins(chrom)
         if chrom in table:
             bins = table.bins(chrom)
-            places = np.searchsorted(bins.starts, wanted.starts).clip(max=len(bins) - 1)
-            if (bins.starts[places] == wanted.starts).all() and (
-                bins.ends[places] == wanted.ends
+            indices = np.searchsorted(bins.starts, wanted.starts).clip(max=len(bins) - 1)
+            if (bins.starts[indices] == wanted.starts).all() and (
+                bins.ends[indices] == wanted.ends
             ).all():
-                numbers.append(table.span(bins).start + places)
+                numbers.append(table.span(bins).start + indices)
                 continue
         raise UsageError(f"{name} has bins on {chrom} that --bins does not list. Leave out --bins.")
     return np.concatenate(numbers)

@@ -128,9 +128,11 @@ def _locate_rows(
         )
         format = "nx3" if area.labels == 3 else "nx4"
         return interval_table(list(map(chrom_name, chroms)), starts, ends, scan.name), format
-    places = as_coordinates(columns[-1] if columns else [])
-    if len(columns) >= 2 and all(columns[-2]) and not np.isnan(places).any():
-        table = start_table(list(map(chrom_name, columns[-2])), places.astype(np.int64), scan.name)
+    coordinates = as_coordinates(columns[-1] if columns else [])
+    if len(columns) >= 2 and all(columns[-2]) and not np.isnan(coordinates).any():
+        table = start_table(
+            list(map(chrom_name, columns[-2])), coordinates.astype(np.int64), scan.name
+        )
         if table is not None:
             return table, "homer"
     candidates = columns[::-1]

@@ -39,14 +39,14 @@ def read_positions(
     if 0 < step < FINEST_STEP and options.resolution != step:
         raise _unbinned(name)
     size = bin_width(regular, step, options, name)
-    places, rest = positions // size, int(regular[0]) % size
+    indices, rest = positions // size, int(regular[0]) % size
     out_of_step = positions % size > rest if rest > 1 else positions % size != rest
-    if out_of_step.any() or (np.diff(places) == 0)[~last[:-1]].any():
+    if out_of_step.any() or (np.diff(indices) == 0)[~last[:-1]].any():
         raise _unbinned(name)
     chroms = dict.fromkeys(pixels.chroms)
-    lengths = dict(zip(chroms, ((places[last] + 1) * size).tolist(), strict=True))
+    lengths = dict(zip(chroms, ((indices[last] + 1) * size).tolist(), strict=True))
     bins = BinTable.regular(lengths, size, name)
-    pixels.place(bins.offsets[np.cumsum(last) - last] + places)
+    pixels.place(bins.offsets[np.cumsum(last) - last] + indices)
     return StoredSource(name, "positions", spool, announce_list_storage(spool, bins, name), bins)
 
 

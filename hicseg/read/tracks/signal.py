@@ -20,12 +20,12 @@ class Signal:
             return np.full(len(bins), np.nan)
         starts, ends, values = self.by_chrom[bins.chrom].T
         order = np.argsort(np.r_[starts, ends], kind="stable")
-        places = np.r_[starts, ends][order]
+        breaks = np.r_[starts, ends][order]
 
         def integral(heights: FloatArray) -> FloatArray:
             levels = np.cumsum(np.r_[heights, -heights][order])[:-1]
-            areas = np.r_[0, np.cumsum(levels * np.diff(places))]
-            return np.interp(bins.ends, places, areas) - np.interp(bins.starts, places, areas)
+            areas = np.r_[0, np.cumsum(levels * np.diff(breaks))]
+            return np.interp(bins.ends, breaks, areas) - np.interp(bins.starts, breaks, areas)
 
         known = is_measured(values)
         lengths = bins.ends - bins.starts - integral((~known).astype(np.float64))

@@ -91,7 +91,9 @@ class Problem:
         )  # fmt: skip
 
 
-def pose(level: Level, stretches: IntArray, width: int, transform: str | None) -> Problem | None:
+def build_problem(
+    level: Level, stretches: IntArray, width: int, transform: str | None
+) -> Problem | None:
     """With intercepts of 0; None if no cell has a weight. A domain lies in one of `stretches`."""
     bins = np.arange(level.size)
     usable, earliest = np.zeros(level.size, dtype=np.bool_), bins + 1

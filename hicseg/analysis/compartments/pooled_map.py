@@ -21,7 +21,7 @@ _BALANCING_ROUNDS = 30
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class PooledMap:
     """Only groups with data are held. The square arrays are symmetric."""
 
     reads: FloatArray
@@ -66,11 +66,11 @@ class Table:
         counts = np.bincount(self.groups[known], minlength=len(self))
         return np.asarray(sums / np.where(counts > 0, counts, np.nan))
 
-    def without(self, cells: BoolArray) -> "Table":
+    def without(self, cells: BoolArray) -> "PooledMap":
         return replace(self, exposure=np.where(cells | cells.T, 0, self.exposure))
 
 
-def pool_map(found: ContactMap, coverage: Coverage) -> Table:
+def pool_map(found: ContactMap, coverage: Coverage) -> PooledMap:
     """The first pass over the pixels."""
     grid, gains = found.grid, _gains(found, coverage)
     first, last = grid[gains > 0][[0, -1]].tolist() if gains.any() else (0, 0)
@@ -104,7 +104,7 @@ def pool_map(found: ContactMap, coverage: Coverage) -> Table:
         scales /= _sums(groups, bias) / _sums(groups, gains > 0)
         exposure *= np.outer(scales, scales)
     shares = ratio(bias, _sums(groups, bias)[groups])
-    table = Table(
+    table = PooledMap(
         reads, exposure, positions, groups, gains, shares, coverage.shift, most, width * step
     )
     # Such cells hold pixels of the diagonals that are left out.
