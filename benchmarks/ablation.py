@@ -9,7 +9,7 @@ from callers import ranked, segmented
 from loops import tads_on_loops
 from panel import ANY_SCORE, panel_maps, weighted_mean
 from report import run_parts, table
-from thinned import READS, thinned_enrichment
+from thinned import READS, thinned_agreement, thinned_enrichment
 
 import hicseg
 
@@ -38,6 +38,7 @@ def _measures(data: Path) -> list[object]:
     return [
         *(weighted_mean(maps, values, [m.is_worm == worm for m in maps]) for worm in (False, True)),
         *(thinned_enrichment(data, reads) for reads in READS),
+        thinned_agreement(data, READS[0]),
         tads_on_loops(data),
         _boundaries_in_decay(),
     ]
@@ -52,7 +53,7 @@ def without(data: Path) -> None:
             return [label, *_measures(data)]
 
     thinned = (f"{reads} reads" for reads in READS)
-    header = ["without", "panel", "worm", *thinned, "loops", "boundaries in 20 maps of decay"]
+    header = ["without", "panel", "worm", *thinned, "F1", "loops", "boundaries in 20 maps of decay"]
     table(header, map(row, WITHOUT))
 
 

@@ -69,17 +69,19 @@ def enrichment(data: Path) -> None:
     table([f"{count} maps", *(f"{reads} reads a bin" for reads in READS)], rows())
 
 
-def agreement(data: Path) -> None:
+def thinned_agreement(data: Path, reads: int) -> float:
     """F1 between the N best boundaries of a thinned map and of the whole one."""
 
     def f1(each: PanelMap, path: Path) -> float:
         both = (ranked(p, region=each.region, thresh=ANY_SCORE) for p in (path, each.path))
         return compare_positions(*(calls[: each.count] for calls in both), each.resolution).f1
 
-    def mean(pairs: list[tuple[PanelMap, Path]]) -> float:
-        return weighted_mean([m for m, _ in pairs], [f1(*p) for p in pairs], [True] * len(pairs))
+    pairs = thinned_maps(data, reads)
+    return weighted_mean([m for m, _ in pairs], [f1(*p) for p in pairs], [True] * len(pairs))
 
-    row = ["F1", *(mean(thinned_maps(data, reads)) for reads in READS)]
+
+def agreement(data: Path) -> None:
+    row = ["F1", *(thinned_agreement(data, reads) for reads in READS)]
     table(["", *(f"{reads} reads a bin" for reads in READS)], [row])
 
 
