@@ -1,5 +1,6 @@
 import subprocess
 import sys
+import zlib
 from pathlib import Path
 
 import cooler
@@ -305,3 +306,27 @@ def test_a_broken_link_does_not_choose_the_other_sample(write_cooler, link, coun
         with pytest.raises(InputError, match=r"::/ko is a link to moved\.cool"):
             load(location)
     assert_array_equal(load(f"{path}::wt")[2], counts[:18, :18])
+
+
+@pytest.mark.parametrize("name", ["chroms/name", "bins/weight", "pixels/count"])
+@pytest.mark.parametrize(
+    ("filters", "skipped"), [({}, 0), ({"shuffle": True}, 1), ({"fletcher32": True}, 2)]
+)
+def test_a_chunk_that_inflates_to_too_little(write_cooler, bin_frame, load, name, filters, skipped):
+    """HDF5 would fill the rest with whatever follows in memory."""
+    uri = write_cooler(bins=bin_frame.assign(weight=1.0))
+    with h5py.File(uri, "a") as file:
+        data = file.pop(name)[:]
+        column = file.create_dataset(name, data=data, chunks=data.shape, compression=1, **filters)
+        column.id.write_direct_chunk((0,), zlib.compress(data.tobytes()[:-1]), skipped)
+    with pytest.raises(InputError, match=r"truncated or damaged.*does not inflate to its size"):
+        load(uri)
+
+
+@pytest.mark.parametrize("filters", [{}, {"compression": "gzip", "shuffle": True}])
+def test_names_of_variable_length_in_chunks(write_cooler, load, filters):
+    uri = write_cooler()
+    with h5py.File(uri, "a") as file:
+        names = file.pop("chroms/name")[:].astype(object)
+        file.create_dataset("chroms/name", None, h5py.string_dtype(), names, chunks=True, **filters)
+    assert load(uri)[0].chroms == ["chr1", "chr2"]

@@ -11,8 +11,9 @@ from typing import Any
 
 import h5py
 import numpy as np
+from zlib_ng import zlib_ng
 
-from hicseg.model.arrays import IntArray
+from hicseg.model.arrays import BoolArray, IntArray
 from hicseg.read.base.faults import damaged
 
 _log = logging.getLogger(__name__)
@@ -26,7 +27,7 @@ DEFLATED = ([h5py.h5z.FILTER_SHUFFLE, h5py.h5z.FILTER_DEFLATE], [h5py.h5z.FILTER
 class ChunkIndex:
     def __init__(self, dataset: h5py.Dataset, filters: list[int], name: str) -> None:
         self.length: int = dataset.chunks[0]
-        self.chunk_bytes: int = self.length * dataset.id.get_type().get_size()
+        self.chunk_bytes: int = self.length * _stored_size(dataset)
         listed = array("Q")
 
         def add(chunk: Any) -> None:
@@ -48,6 +49,7 @@ class ChunkIndex:
                 name,
                 dataset.name,
             )
+        self._unchecked = _deflated_chunks(filters, self._skipped)
         self._file: int = file.id.get_vfd_handle() if file.driver == "sec2" else -1
 
     def can_read(self, dataset: h5py.Dataset) -> bool:
@@ -73,6 +75,15 @@ class ChunkIndex:
         stored = b"".join(os.pread(self._file, size, at) for size, at in stretches)
         return stored, np.cumsum(sizes) - sizes, sizes
 
+    def check_sizes(self, dataset: h5py.Dataset, start: int, stop: int) -> None:
+        """Before HDF5 reads those rows: it fills up a short chunk with what follows in memory."""
+        first, last = self._starts.searchsorted([start - self.length + 1, stop])
+        for at in first + np.flatnonzero(self._unchecked[first:last]):
+            stored = dataset.id.read_direct_chunk((self._starts[at],))[1]
+            if len(zlib_ng.decompressobj().decompress(stored, self.chunk_bytes)) < self.chunk_bytes:
+                raise ValueError("a chunk does not inflate to its size")
+            self._unchecked[at] = False
+
     def _is_sound(self, dataset: h5py.Dataset, filters: list[int], file_bytes: int) -> bool:
         starts, positions, sizes = self._starts, self._positions, self._sizes
         in_order = (np.diff(starts, prepend=-1, append=len(dataset)) > 0).all()
@@ -84,3 +95,20 @@ class ChunkIndex:
         whole = (sizes[unpacked] == self.chunk_bytes).all()
         possible = filters not in DEFLATED or (sizes >= self.chunk_bytes // _BEST_DEFLATION).all()
         return bool(in_order and inside.all() and disjoint and whole and possible)
+
+
+def _stored_size(dataset: h5py.Dataset) -> int:
+    """Of one entry. A string of variable length is a length, an address and an index."""
+    kind = dataset.id.get_type()
+    if isinstance(kind, h5py.h5t.TypeStringID) and kind.is_variable_str():
+        return int(8 + dataset.file.id.get_create_plist().get_sizes()[0])
+    return int(kind.get_size())
+
+
+def _deflated_chunks(filters: list[int], skipped: IntArray) -> BoolArray:
+    """Those that are a zlib stream of their entries, perhaps with a checksum after it."""
+    if filters[-1:] == [h5py.h5z.FILTER_FLETCHER32]:
+        filters = filters[:-1]
+    if filters not in DEFLATED:
+        return np.zeros(len(skipped), bool)
+    return np.asarray(skipped >> (len(filters) - 1) & 1 == 0)

@@ -28,10 +28,11 @@ class ChunkedColumn:
         if not isinstance(dataset, h5py.Dataset) or dataset.ndim != 1:
             raise damaged(name, f"{dataset.name} is not a column")
         self._dataset, self._name = dataset, name
+        self._index: ChunkIndex | None = None
         self._deflated: _DeflatedColumn | None = None
         filters = load_filters(dataset)
         if dataset.chunks and len(dataset) and hasattr(dataset.id, "chunk_iter"):
-            index = ChunkIndex(dataset, filters, name)
+            index = self._index = ChunkIndex(dataset, filters, name)
             known = filters in DEFLATED and _holds_plain_numbers(dataset)
             if known and index.can_read(dataset):
                 shuffled = h5py.h5z.FILTER_SHUFFLE in filters
@@ -41,6 +42,8 @@ class ChunkedColumn:
         """As ``dataset[start:stop]``, but integers that fit may come as int32."""
         if self._deflated and start < stop:
             return self._deflated.read(start, stop)
+        if self._index:
+            self._index.check_sizes(self._dataset, start, stop)
         try:
             return np.asarray(self._dataset[start:stop])
         except OSError:
