@@ -39,7 +39,8 @@ class Checkpoints:
             raise OutputError(
                 f"Cannot create {self.folder}: {error.strerror}. Choose another -o PREFIX."
             ) from error
-        with Staging() as staging:
+        # A damaged one is only fitted again, so no thread need wait for the disk.
+        with Staging(synced=False) as staging:
             staging.text(self._path(entry.fingerprint), scores_lines(self._provenance, [entry]))
 
     def discard(self) -> None:

@@ -79,16 +79,19 @@ def _characters(values: NDArray[Any], decimals: int = 0) -> NDArray[np.uint8]:
     if values.dtype.kind == "f":
         values = np.rint(np.where(missing, 0, values) * 10**decimals)
     left = values.astype(np.uint64)
-    digits = np.empty((max(len(str(left.max())), decimals + 1, 3), len(values)), np.uint8)
-    for place, line in enumerate(digits[::-1]):
+    count = max(len(str(left.max())), decimals + 1, 3)
+    text = np.full((1 + count + bool(decimals), len(values)), ord("."), np.uint8)
+    for place in range(count):
         tens = left // 10
-        line[:] = (left - 10 * tens + ord("0")) * ((left > 0) | (place <= decimals))
+        digits = left - 10 * tens + ord("0")
+        line = -1 - place - (0 < decimals <= place)
+        text[line] = digits if place <= decimals else digits * (left > 0)
         left = tens
-    if decimals:
-        digits = np.insert(digits, -decimals, ord("."), axis=0)
-    digits *= ~missing
-    digits[:3] += np.frombuffer(b"nan", np.uint8)[:, None] * missing
-    return np.insert(digits, 0, ord("\t"), axis=0)
+    if missing.any():
+        text *= ~missing
+        text[1:4] += np.frombuffer(b"nan", np.uint8)[:, None] * missing
+    text[0] = ord("\t")
+    return text
 
 
 def _describe(entry: RegionScores) -> dict[str, Any]:

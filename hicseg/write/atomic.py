@@ -24,7 +24,9 @@ class Staging:
     Streams come last, so that a failed run prints nothing and `| head` costs no file.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, synced: bool = True) -> None:
+        """Unless `synced`, a file may be cut short if the machine itself fails."""
+        self._synced = synced
         self.targets: list[Path] = []
         self._renames: list[tuple[Path, Path]] = []
         self._streams: list[tuple[Path, Iterable[bytes]]] = []
@@ -67,8 +69,9 @@ class Staging:
             if replaced:
                 temporary.touch(0o600)
             yield temporary
-            with temporary.open("rb") as written:
-                os.fsync(written.fileno())
+            if self._synced:
+                with temporary.open("rb") as written:
+                    os.fsync(written.fileno())
             if replaced:
                 _copy_permissions(temporary, replaced)
 
