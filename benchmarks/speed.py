@@ -43,7 +43,7 @@ def median_seconds(work: Callable[[], object], repeats: int) -> float:
     return statistics.median(times)
 
 
-def in_turns(*commands: Sequence[object], rounds: int = 3) -> list[Cost]:
+def in_turns(*commands: Sequence[object], rounds: int = 5) -> list[Cost]:
     """Each one's median seconds and peak MB. By turns, so that all meet the same machine."""
     measured = np.array([[_run(*command) for command in commands] for _ in range(rounds)])
     return [
@@ -131,7 +131,7 @@ def _kilobase(folder: Path) -> Path:
 def peers(folder: Path) -> None:
     def row(label: str, path: Path) -> list[object]:
         ours = segment(path)
-        costs = in_turns(insulation(path), released(folder, ours), ours)
+        costs = in_turns(insulation(path), released(folder, ours), ours, rounds=3)
         shown = (f"{cost.seconds:.1f} s, {cost.megabytes} MB" for cost in costs)
         ratios = (cost.seconds / costs[-1].seconds for cost in costs[:-1])
         return [label, *size_of(path), f"{seconds_to_inflate(path):.1f} s", *shown, *ratios]
@@ -175,7 +175,7 @@ def options(folder: Path) -> None:
             "`--plot report.html`": segment(path, "--plot", "report.html"),
             "`hicseg diff` with itself": ["hicseg", "diff", path, path, "-p", THREADS],
         }
-        costs = in_turns(*cases.values())
+        costs = in_turns(*cases.values(), rounds=3)
         return [
             [label, cost.seconds / costs[0].seconds, cost.megabytes]
             for label, cost in zip(cases, costs, strict=True)

@@ -40,6 +40,13 @@ def test_a_bedgraph_gives_its_means(read, text):
     np.testing.assert_allclose(track.levels(STEPS), [2, 1, -1.5, 0], atol=1e-12)
 
 
+@pytest.mark.parametrize("stray", ["#DIV/0!", "#VALUE!", "failed"])
+def test_a_stray_cell_does_not_turn_a_bedgraph_into_genes(read, stray):
+    values = [0.5, 2, stray, 1.5]
+    with pytest.raises(InputError, match="line 3"):
+        read("".join(f"chr1\t{k}0000\t{k}9000\t{v}\n" for k, v in enumerate(values, 1)))
+
+
 def test_a_bigwig_gives_its_means(read, tmp_path):
     import pybigtools
 

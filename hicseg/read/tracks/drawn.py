@@ -140,7 +140,8 @@ def _recognise(sample: list[Row], parser: "_Parser") -> type[GenomeTrack]:
     if most(has_second_anchor):
         return LoopTrack
     spans = parser.spans(sample)
-    if not any(is_text(row.cell(3)) for row in sample if row.cell(3) != "."):
+    # One stray cell, such as a spreadsheet's #DIV/0!, must not turn values into names.
+    if not most(lambda row: row.cell(3) != "." and is_text(row.cell(3))):
         if most(lambda row: len(row.cells) == 4 and row.cell(3) != "."):
             return SignalTrack
         tiles = 2 * np.count_nonzero(spans[1:, 0] == spans[:-1, 1]) > len(spans)
