@@ -10,8 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hicseg.method.tracks import DECIMALS
+from hicseg.model.arrays import IntArray
 from hicseg.model.genome import Bins
 from hicseg.model.results import RegionScores, Track, axes
+from hicseg.scorefile._table import format_rows
 from hicseg.scorefile.layout import COLUMNS, MAGIC, TAD_FIELDS, Provenance
 
 _ROWS_AT_ONCE = 8192
@@ -51,7 +53,6 @@ def _format_for(scored: Sequence[RegionScores]) -> str:
 
 
 def _rows(bins: Bins, axis: str, track: Track, part: slice, version: str) -> str:
-    """Formatted by the column, since a genome has millions."""
     scores = track.scores[part]
     rest: list[NDArray[Any]] = [np.full(len(scores), np.nan)] * 4
     stabilities = np.zeros(len(scores))
@@ -60,38 +61,24 @@ def _rows(bins: Bins, axis: str, track: Track, part: slice, version: str) -> str
         rest = [lows, highs, details.poolings[part], details.thin[part]]
         if details.stabilities is not None:
             stabilities = np.nan_to_num(details.stabilities[part])
+    numbers = bins.offset + part.start + np.arange(len(scores))
     columns = [
-        *map(_characters, (bins.starts[part], bins.ends[part])),
-        np.tile(np.frombuffer(f"\t{axis}".encode(), np.uint8)[:, None], len(scores)),
-        _characters(bins.offset + part.start + np.arange(len(scores))),
-        *(_characters(values, DECIMALS) for values in (scores, track.floors[part])),
-        *map(_characters, rest),
-        *([_characters(stabilities, _STABILITY_DECIMALS)] if version == "3" else []),
-        np.full((1, len(scores)), ord("\n"), np.uint8),
+        *((values, 0) for values in (bins.starts[part], bins.ends[part], numbers)),
+        *((values, DECIMALS) for values in (scores, track.floors[part])),
+        *((values, 0) for values in rest),
+        *([(stabilities, _STABILITY_DECIMALS)] if version == "3" else []),
     ]
-    text = np.vstack(columns).T.tobytes().translate(None, b"\0").decode()
-    return bins.chrom + text.replace("\n", "\n" + bins.chrom, len(scores) - 1)
+    units = np.array([_in_units(*column) for column in columns])
+    decimals = np.array([count for _, count in columns], np.int64)
+    chrom = bins.chrom.encode(errors="surrogatepass")
+    return format_rows(units, decimals, chrom, axis.encode()).decode(errors="surrogatepass")
 
 
-def _characters(values: NDArray[Any], decimals: int = 0) -> NDArray[np.uint8]:
-    """A column for each value, which is NaN or at least 0: a tab and its digits, padded with 0s."""
-    missing = np.isnan(values)
+def _in_units(values: NDArray[Any], decimals: int) -> IntArray:
+    """Of the last decimal, for values that are at least 0. NaN becomes -1."""
     if values.dtype.kind == "f":
-        values = np.rint(np.where(missing, 0, values) * 10**decimals)
-    left = values.astype(np.uint64)
-    count = max(len(str(left.max())), decimals + 1, 3)
-    text = np.full((1 + count + bool(decimals), len(values)), ord("."), np.uint8)
-    for place in range(count):
-        tens = left // 10
-        digits = left - 10 * tens + ord("0")
-        line = -1 - place - (0 < decimals <= place)
-        text[line] = digits if place <= decimals else digits * (left > 0)
-        left = tens
-    if missing.any():
-        text *= ~missing
-        text[1:4] += np.frombuffer(b"nan", np.uint8)[:, None] * missing
-    text[0] = ord("\t")
-    return text
+        values = np.fmax(np.rint(values * 10**decimals), -1)
+    return values.astype(np.int64)
 
 
 def _describe(entry: RegionScores) -> dict[str, Any]:

@@ -39,9 +39,18 @@ def add_blocks(
     segments: IntArray,
     first: int,
     sums: FloatArray,
-    missing: IntArray,
+    counted: IntArray,
 ) -> None:
     """Adds weighted values to their blocks, numbered from segment `first` on both axes.
 
-    A block on the diagonal gets both its triangles.
+    A block on the diagonal gets both its triangles. Missing cells are taken from `counted`.
+    """
+
+def list_means(
+    sums: FloatArray, cells: IntArray, sizes: IntArray, stops: IntArray, first: int
+) -> tuple[IntArray, NDArray[np.int32], FloatArray]:
+    """Each row's number of blocks whose mean is not 0, and their segments and means.
+
+    A row runs from the diagonal to its stop. `sizes` are the segments' numbers of kept bins. The
+    mean is NaN if a block has such bins, and yet no cell.
     """

@@ -7,6 +7,8 @@ from libc.math cimport fabs, isnan
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy
 
+import numpy as np
+
 
 cdef inline uint64_t mix(uint64_t bits) noexcept nogil:
     """The finaliser of SplitMix64 (Steele, Lea and Flood 2014): each bit affects all."""
@@ -87,7 +89,7 @@ def pool(chunk, const int64_t[::1] grid, const double[::1] gains, const double[:
 
 
 def add_blocks(chunk, const double[::1] weights, const int64_t[::1] segments, Py_ssize_t first,
-               double[:, ::1] sums, int64_t[:, ::1] missing):
+               double[:, ::1] sums, int64_t[:, ::1] counted):
     cdef const int32_t[::1] rows = chunk.rows, cols = chunk.cols
     cdef Values values = values_of(chunk)
     cdef Py_ssize_t k, i, j, row, col, cells
@@ -101,6 +103,25 @@ def add_blocks(chunk, const double[::1] weights, const int64_t[::1] segments, Py
             row, col = segments[i] - first, segments[j] - first
             cells = 2 if row == col and i != j else 1
             if isnan(at(values, k)):
-                missing[row, col] += cells
+                counted[row, col] -= cells
             else:
                 sums[row, col] += cells * (at(values, k) * weight)
+
+
+def list_means(const double[:, ::1] sums, const int64_t[:, ::1] cells,
+               const int64_t[::1] sizes, const int64_t[::1] stops, int32_t first):
+    cdef Py_ssize_t row, col, count = 0, most = sums.shape[0] * sums.shape[1]
+    arrays = np.zeros(sums.shape[0], np.int64), np.empty(most, np.int32), np.empty(most)
+    cdef int64_t[::1] lengths = arrays[0]
+    cdef int32_t[::1] cols = arrays[1]
+    cdef double[::1] means = arrays[2]
+    cdef bint listed
+    with nogil:
+        for row in range(sums.shape[0]):
+            lengths[row] = -count
+            for col in range(row, stops[row] - first if sizes[row] else 0):
+                listed = (sums[row, col] != 0) | ((sizes[col] > 0) & (cells[row, col] == 0))
+                cols[count], means[count] = first + col, sums[row, col] / cells[row, col]
+                count += listed
+            lengths[row] += count
+    return arrays[0], arrays[1][:count].copy(), arrays[2][:count].copy()

@@ -63,22 +63,14 @@ def _strips(
 
     def strip(run: range) -> _Strip:
         first = run.start
-        shape = len(run), stops[run[-1]] - first
-        sums, missing = np.zeros(shape), np.zeros(shape, dtype=np.int64)
-        for chunk in pixels.chunks(edges[first], edges[run.stop]):
-            _pixels.add_blocks(chunk, factors, segments, first, sums, missing)
-        sizes = np.diff(kept_before[edges[first : first + shape[1] + 1]])
+        sizes = np.diff(kept_before[edges[first : stops[run[-1]] + 1]])
         cells = np.outer(sizes[: len(run)], sizes)
-        filled = cells > 0
         if window is not None:
             _cut_to_window(cells, kept, kept_before, edges[first:], window)
-        cells -= missing
-        rows, cols = np.nonzero((sums != 0) | (filled & (cells == 0)))
-        inside = (rows <= cols) & (first + cols < stops[first + rows])
-        rows, cols = rows[inside], cols[inside]
-        with np.errstate(invalid="ignore"):
-            means = sums[rows, cols] / cells[rows, cols]
-        return np.bincount(rows, minlength=len(run)), (first + cols).astype(np.int32), means
+        sums = np.zeros(cells.shape)
+        for chunk in pixels.chunks(edges[first], edges[run.stop]):
+            _pixels.add_blocks(chunk, factors, segments, first, sums, cells)
+        return _pixels.list_means(sums, cells, sizes, stops[first:], first)
 
     return workers.each(strip, _runs(stops))
 
