@@ -36,8 +36,10 @@ def fit_level(
     On entry, `expected` holds the product of the coverages of the cells that are missing.
     """
 
-def sum_flanks(band: NarrowArray, offsets: range, points: IntArray) -> FloatArray:
-    """Three rows: the cells before those that span each point, those, and the next ones."""
+def sum_flanks(
+    counts: NarrowArray, expected: NarrowArray, offsets: range, points: IntArray
+) -> FloatArray:
+    """Three rows for each band: the cells before those that span a point, those, and the next."""
 
 def sum_scatter(counts: NarrowArray, expected: NarrowArray, offsets: range) -> FloatArray:
     """Two rows, for the adjacent cells above each bin: their scatter, and that of reads."""

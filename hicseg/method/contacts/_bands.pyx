@@ -110,27 +110,32 @@ def fit_level(float[:, ::1] counts, float[:, ::1] expected, const float[:, :] sh
                 seen[i] = line[i] * (due[i] > 0)
 
 
-def sum_flanks(const float[:, ::1] band, offsets, const int64_t[::1] points):
-    cdef Py_ssize_t offset, first, i, k, third, size = band.shape[1]
+def sum_flanks(const float[:, ::1] counts, const float[:, ::1] expected, offsets,
+               const int64_t[::1] points):
+    cdef Py_ssize_t offset, first, i, k, third, size = counts.shape[1]
     cdef Py_ssize_t nearest = offsets.start, stop = offsets.stop
-    sums_array = np.zeros((3, points.shape[0]))
-    cdef double[:, ::1] sums = sums_array
-    cdef double[::1] running = np.zeros(size + 3 * stop + 2)
-    cdef double total
+    sums_array = np.zeros((points.shape[0], 3, 2))
+    cdef double[:, :, ::1] sums = sums_array
+    cdef double[:, ::1] running = np.zeros((size + 3 * stop + 2, 2))
+    cdef double seen, due
     cdef const double* at
     with nogil:
         for offset in range(nearest, stop):
-            total, first = 0, 2 * offset + 1
-            running[:first] = 0
+            seen, due, first = 0, 0, 2 * offset + 1
+            for i in range(first):
+                running[i, 0] = running[i, 1] = 0
             for i in range(size):
-                total += band[offset, i]
-                running[first + i] = total
-            running[first + size:] = total
+                seen, due = seen + counts[offset, i], due + expected[offset, i]
+                running[first + i, 0], running[first + i, 1] = seen, due
+            for i in range(first + size, running.shape[0]):
+                running[i, 0], running[i, 1] = seen, due
             for k in range(points.shape[0]):
-                at = &running[points[k]]
                 for third in range(3):
-                    sums[third, k] += at[(third + 1) * offset] - at[third * offset]
-    return sums_array
+                    at = &running[points[k] + third * offset, 0]
+                    seen, due = at[2 * offset] - at[0], at[2 * offset + 1] - at[1]
+                    sums[k, third, 0] += seen
+                    sums[k, third, 1] += due
+    return sums_array.T.copy()
 
 
 def sum_scatter(const float[:, ::1] counts, const float[:, ::1] expected, offsets):

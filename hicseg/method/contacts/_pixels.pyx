@@ -68,24 +68,32 @@ def pool(chunk, const int64_t[::1] grid, const double[::1] gains, const double[:
          float[::1] lost):
     cdef const int32_t[::1] rows = chunk.rows, cols = chunk.cols
     cdef Values values = values_of(chunk)
-    cdef Py_ssize_t k, i, j, cell, first = 0, level = 0, last_row = -1
-    cdef Py_ssize_t width = counts.shape[0] // sum(sizes)
-    cdef int bits = 0
+    cdef Py_ssize_t k = 0, row, i, j, level, origin, size, limit, cell, count = rows.shape[0]
+    cdef Py_ssize_t first, width = counts.shape[0] // sum(sizes)
+    cdef int bits
+    cdef double value
     with nogil:
-        for k in range(rows.shape[0]):
-            i, j = grid[rows[k]], grid[cols[k]]
-            if i != last_row:
-                level, bits, first, last_row = 0, 0, 0, i
-            while level < sizes.shape[0] and (j >> bits) - (i >> bits) >= width:
-                first += width * sizes[level]
-                level, bits = level + 1, bits + step
-            if j - i < nearest or level == sizes.shape[0]:
-                continue
-            cell = first + ((j >> bits) - (i >> bits)) * sizes[level] + (i >> bits)
-            if isnan(at(values, k)):
-                lost[cell] += coverage[i] * coverage[j]
-            else:
-                counts[cell] += max(at(values, k) + shift, 0) * gains[i] * gains[j]
+        while k < count:
+            row, first = rows[k], 0
+            i = grid[row]
+            # A row's columns rise, so its pixels pass through the levels in turn.
+            for level in range(sizes.shape[0]):
+                bits, size = level * step, sizes[level]
+                origin, limit = first + (i >> bits) * (1 - size), ((i >> bits) + width) << bits
+                while k < count and rows[k] == row:
+                    j, value = grid[cols[k]], at(values, k)
+                    if j >= limit:
+                        break
+                    k, cell = k + 1, origin + (j >> bits) * size
+                    if j - i < nearest:
+                        continue
+                    if isnan(value):
+                        lost[cell] += coverage[i] * coverage[j]
+                    else:
+                        counts[cell] += max(value + shift, 0) * gains[i] * gains[j]
+                first += width * size
+            while k < count and rows[k] == row:
+                k += 1
 
 
 def add_blocks(chunk, const double[::1] weights, const int64_t[::1] segments, Py_ssize_t first,

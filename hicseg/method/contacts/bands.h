@@ -12,7 +12,8 @@ KERNEL void expose(const float *restrict values, const float *restrict shape,
     {                                                                          \
         const double value = values[i];                                        \
         const double both = coverage[i] * coverage[i + offset] * shape[i];     \
-        const double weight = value == value ? both : 0;                       \
+        /* Testing the value alone would narrow the mask to 32 bits. */        \
+        const double weight = value + both == value + both ? both : 0;         \
         const double most = ceiling * weight + (weight > 0 ? slack : 0);       \
         exposed_sum[lane] += exposure[i] = weight;                             \
         seen_sum[lane] += seen[i] = LESSER(value, most);                       \

@@ -76,10 +76,8 @@ def _measure(
 ) -> tuple[FloatArray, FloatArray]:
     points = np.minimum((points + level.pooling // 2) // level.pooling, level.size - 1)
     dispersion = _dispersion(level, offsets, counted)[points]
-    seen, due = (
-        np.maximum(_bands.sum_flanks(band, offsets, points), 0) / dispersion + _TINY
-        for band in (level.counts, level.expected)
-    )
+    sums = _bands.sum_flanks(level.counts, level.expected, offsets, points)
+    seen, due = np.maximum(sums, 0) / dispersion + _TINY
     left, across, right = seen / due
     # The flanks count equally, so that a slope in the contacts is no drop.
     beside, beside_due = (left + right) / 2, 4 / (1 / due[0] + 1 / due[2])

@@ -51,7 +51,7 @@ def insulation_margins(
 
     In logarithms. It is not finite unless there are such boundaries.
     """
-    seen, due = (sum_flanks(band, _NEAR, points) + 1 for band in (level.counts, level.expected))
+    seen, due = sum_flanks(level.counts, level.expected, _NEAR, points) + 1
     left, across, right = seen / due
     insulation = np.full(level.size + 1, -np.inf)
     insulation[points], insulation[stretch_ends] = np.log((left + right) / 2 / across), np.inf
