@@ -46,7 +46,8 @@ LARGEST_WIDTH = 1400
 SHRINKING = 0.6
 
 
-def redraw(page: str, public_data: Path, folder: Path) -> None:
+def run_commands(page: str, public_data: Path, folder: Path) -> list[str]:
+    """Returns the lines that the page quotes, but that its commands did not print."""
     text = (DOCS / page).read_text(encoding="utf-8")
     for name, place in PAGES[page].items():
         (folder / name).symlink_to((public_data / place).resolve(strict=True))
@@ -58,9 +59,13 @@ def redraw(page: str, public_data: Path, folder: Path) -> None:
     printed = subprocess.check_output(
         ["bash", "-euc", script], cwd=folder, env=environment, text=True
     )
-    for line in misquoted(text, printed):
+    return misquoted(text, printed)
+
+
+def redraw(page: str, public_data: Path, folder: Path) -> None:
+    for line in run_commands(page, public_data, folder):
         print(f"{page} quotes a line that its commands did not print: {line}")
-    for name in re.findall(r"pictures/([\w-]+\.png)\)", text):
+    for name in re.findall(r"pictures/([\w-]+\.png)\)", (DOCS / page).read_text(encoding="utf-8")):
         drawn = folder / name
         if drawn.with_suffix(".html").exists():
             photograph(drawn.with_suffix(".html"), drawn)

@@ -1,4 +1,4 @@
-"""The manual's `sh` and `python` blocks run as written. `shell` blocks install or benchmark."""
+"""The manual runs as written. Its `shell` blocks install, benchmark or need public maps."""
 
 import re
 import runpy
@@ -38,6 +38,12 @@ def test_examples_run(page, tmp_path, shell_env, request):
         printed += done.stdout.split()
     if page.name == "tutorial.md":
         assert printed == blocks(page, "text").split()
+
+
+@pytest.mark.parametrize("name", ["domains", "depth", "figures", "compartments"])
+def test_the_guide_runs_on_its_public_maps_and_quotes_their_output(name, public_data, tmp_path):
+    run_commands = runpy.run_path(str(ROOT / "docs" / "make_pictures.py"))["run_commands"]
+    assert run_commands(f"guide/{name}.md", public_data, tmp_path) == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
