@@ -26,6 +26,7 @@ _TYPES: dict[str, type | UnionType] = {
     "cols": dict | None,
 }
 """Of the fields of a region's record, at any depth."""
+_MOST_BINS = 2**40
 
 
 def read_scores(path: Path) -> tuple[Provenance, list[RegionScores]]:
@@ -113,6 +114,8 @@ def _check_types(record: dict[str, Any]) -> None:
 
 
 def _span_only(span: dict[str, Any]) -> Bins:
+    if span["bins"] < 1:
+        raise ValueError(f"a region of {span['chrom']} has no bins")
     starts, ends = (np.broadcast_to(np.int64(span[key]), span["bins"]) for key in ("start", "end"))
     return Bins(span["chrom"], starts, ends, span["first"])
 
@@ -126,14 +129,18 @@ def _read_axis(
         raise ValueError(f"rows of {span['chrom']} are missing or out of order")
     _, starts, ends, _, _, *numbers = zip(*rows, strict=True)
     scores, floors, lows, highs, poolings, thin, stabilities = np.array(numbers, dtype=np.float64)
-    if (np.abs(scores - 0.5) > 0.5).any() or not np.isnan(floors[0]):
+    if (np.abs(np.array([scores, floors, stabilities]) - 0.5) > 0.5).any() or not np.isnan(
+        floors[0]
+    ):
         raise ValueError("a score is out of range")
     track = Track(scores, floors)
     if not np.isnan(thin).all():
         lows, highs, own = lows - span["first"], highs - span["first"], np.arange(len(rows))
         inside = (lows >= 0) & (lows <= own) & (own <= highs) & (highs < len(rows))
-        if not np.array_equal(inside, ~np.isnan(floors)) or np.isinf(poolings).any():
+        if not np.array_equal(inside, ~np.isnan(floors)):
             raise ValueError("an interval is out of range")
+        if (np.abs([lows, highs, poolings]) > _MOST_BINS).any():
+            raise ValueError("a number of bins is out of range")
         known = np.where(inside, stabilities, np.nan) if by_lasso else None
         track = Track(scores, floors, Details(lows, highs, poolings, thin > 0, known))
     positions = np.array(starts, dtype=np.int64), np.array(ends, dtype=np.int64)

@@ -3,6 +3,7 @@
 import struct
 import subprocess
 import sys
+import zipfile
 import zlib
 from contextlib import ExitStack
 from pathlib import Path
@@ -82,6 +83,33 @@ def test_scores_with_a_field_of_the_wrong_type(
     scores = tmp_path / "map.scores.tsv"
     scores.write_text(scores.read_text().replace(field, edited))
     assert f"its {key} cannot be [1]" in cli("select", path, scores, code=1).err
+
+
+@pytest.mark.parametrize("value", ["9" * 400, "1e300", "-1e300"])
+@pytest.mark.parametrize("column", ["score", "floor", "lo_bin", "hi_bin", "pooling", "stability"])
+def test_scores_with_a_number_out_of_range(cli, root, column, value):
+    stored = root / "tests" / "fixtures"
+    rows = [line.split("\t") for line in (stored / "v3.scores.tsv").read_text().splitlines()]
+    header = next(row for row in rows if row[0] == "chrom")
+    rows[rows.index(header) + 2][header.index(column)] = value
+    Path("edited.tsv").write_text("".join("\t".join(row) + "\n" for row in rows))
+    assert "out of range" in cli("select", stored / "v2.tsv.gz", "edited.tsv", code=1).err
+
+
+def test_scores_with_a_skipped_region_of_no_bins(cli, root):
+    stored = root / "tests" / "fixtures"
+    span = '{"chrom": "matrix", "start": 0, "end": 0, "first": 0, "bins": 0}'
+    record = f'{{"name": "x", "rows": {span}, "cols": null, "fingerprint": "", "skipped": "no"}}'
+    text = (stored / "v3.scores.tsv").read_text()
+    Path("edited.tsv").write_text(text.replace("#region", f"#region\t{record}\n#region", 1))
+    assert "has no bins" in cli("select", stored / "v2.tsv.gz", "edited.tsv", code=1).err
+
+
+def test_an_npz_whose_array_has_an_unfinished_header(cli):
+    np.save("whole.npy", np.ones((9, 9)))
+    with zipfile.ZipFile("map.npz", "w") as archive:
+        archive.writestr("arr_0.npy", Path("whole.npy").read_bytes().replace(b"), }", b"\0\0\0\0"))
+    assert "damaged" in cli("segment", "map.npz", code=1).err
 
 
 @pytest.fixture
