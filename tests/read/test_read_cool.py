@@ -323,6 +323,41 @@ def test_a_chunk_that_inflates_to_too_little(write_cooler, bin_frame, load, name
         load(uri)
 
 
+@pytest.mark.parametrize("checksum", [False, True])
+@pytest.mark.parametrize("compression", ["gzip", "lzf", "szip"])
+def test_the_whole_chunk_of_a_shorter_column(write_cooler, counts, load, compression, checksum):
+    if compression not in h5py.filters.encode:
+        pytest.skip(f"this h5py cannot write {compression}")
+    uri = write_cooler()
+    filters = {"compression": compression, "shuffle": True, "fletcher32": checksum}
+    with h5py.File(uri, "a") as file:
+        data = file.pop("pixels/count")[:]
+        for name, column in (("pixels/count", data), ("short", data[:-20])):
+            file.create_dataset(name, data=column, chunks=column.shape, **filters)
+    assert_array_equal(load(uri)[2], counts[:18, :18])
+    with h5py.File(uri, "a") as file:
+        skipped, stored = file["short"].id.read_direct_chunk((0,))
+        assert not skipped
+        file["pixels/count"].id.write_direct_chunk((0,), stored)
+    with pytest.raises(InputError, match=r"truncated or damaged.*does not inflate to its size"):
+        load(uri)
+
+
+@pytest.mark.parametrize("zeroed", [slice(0, 200), slice(100, 300), slice(-200, None)])
+def test_zeros_in_an_lzf_chunk(write_cooler, load, zeroed):
+    """They are a valid stream, of half their length."""
+    uri = write_cooler()
+    with h5py.File(uri, "a") as file:
+        data = file.pop("pixels/count")[:]
+        layout = {"chunks": data.shape, "compression": "lzf"}
+        column = file.create_dataset("pixels/count", data=data, **layout).id
+        stored = np.frombuffer(column.read_direct_chunk((0,))[1], np.uint8).copy()
+        stored[zeroed] = 0
+        column.write_direct_chunk((0,), stored.tobytes())
+    with pytest.raises(InputError, match=r"truncated or damaged.*does not inflate to its size"):
+        load(uri)
+
+
 @pytest.mark.parametrize("filters", [{}, {"compression": "gzip", "shuffle": True}])
 def test_names_of_variable_length_in_chunks(write_cooler, load, filters):
     uri = write_cooler()

@@ -8,3 +8,6 @@ def find_library() -> bool:
 
 def inflate_into(out: NDArray[np.uint8], stored: bytes, starts: IntArray, sizes: IntArray) -> None:
     """Row k of `out` from the `sizes[k]` bytes at `starts[k]`, which must fill it exactly."""
+
+def lzf_size(stored: bytes) -> int:
+    """The bytes that an LZF stream unpacks to; 0 if it stops in the middle of a run."""

@@ -1,9 +1,10 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
 # cython: initializedcheck=False, auto_pickle=False
-"""Many zlib streams in one call, without the GIL. _inflate.pyi describes the functions.
+"""The compressed streams of HDF5 chunks. _inflate.pyi describes the functions.
 
 A cooler's chunk inflates in some microseconds, and a thread that came back for the GIL after each
-would mostly wait. So this calls the C library inside the zlib-ng package, where it can be reached.
+would mostly wait. So one call inflates many, through the C library inside the zlib-ng package,
+where that can be reached.
 """
 
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
@@ -86,3 +87,20 @@ def inflate_into(
         end(&stream)
     if not whole:
         raise ValueError("a chunk does not inflate to its size")
+
+
+def lzf_size(const uint8_t[::1] stored):
+    cdef Py_ssize_t at = 0, size = 0, run
+    while at < stored.shape[0]:
+        run = stored[at] >> 5
+        if run == 0:  # Literal bytes follow.
+            size += stored[at] + 1
+            at += stored[at] + 2
+            continue
+        # A copy of earlier bytes. The longest have a second byte for their length.
+        if run == 7 and at + 1 < stored.shape[0]:
+            at += 1
+            run += stored[at]
+        size += run + 2
+        at += 2
+    return size if at == stored.shape[0] else 0

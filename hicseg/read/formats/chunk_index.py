@@ -11,10 +11,10 @@ from typing import Any
 
 import h5py
 import numpy as np
-from zlib_ng import zlib_ng
 
-from hicseg.model.arrays import BoolArray, IntArray
+from hicseg.model.arrays import IntArray
 from hicseg.read.base.faults import damaged
+from hicseg.read.formats.chunk_sizes import SizeCheck
 
 _log = logging.getLogger(__name__)
 _MOST_OVERREAD = 16
@@ -49,7 +49,8 @@ class ChunkIndex:
                 name,
                 dataset.name,
             )
-        self._unchecked = _deflated_chunks(filters, self._skipped)
+        self._size_check = SizeCheck(filters, self.chunk_bytes)
+        self._unchecked = self._size_check.applies(self._skipped)
         self._file: int = file.id.get_vfd_handle() if file.driver == "sec2" else -1
 
     def can_read(self, dataset: h5py.Dataset) -> bool:
@@ -76,12 +77,10 @@ class ChunkIndex:
         return stored, np.cumsum(sizes) - sizes, sizes
 
     def check_sizes(self, dataset: h5py.Dataset, start: int, stop: int) -> None:
-        """Before HDF5 reads those rows: it fills up a short chunk with what follows in memory."""
+        """Call it before HDF5 reads those rows."""
         first, last = self._starts.searchsorted([start - self.length + 1, stop])
         for at in first + np.flatnonzero(self._unchecked[first:last]):
-            stored = dataset.id.read_direct_chunk((self._starts[at],))[1]
-            if len(zlib_ng.decompressobj().decompress(stored, self.chunk_bytes)) < self.chunk_bytes:
-                raise ValueError("a chunk does not inflate to its size")
+            self._size_check.check(*dataset.id.read_direct_chunk((self._starts[at],)))
             self._unchecked[at] = False
 
     def _is_sound(self, dataset: h5py.Dataset, filters: list[int], file_bytes: int) -> bool:
@@ -103,12 +102,3 @@ def _stored_size(dataset: h5py.Dataset) -> int:
     if isinstance(kind, h5py.h5t.TypeStringID) and kind.is_variable_str():
         return int(8 + dataset.file.id.get_create_plist().get_sizes()[0])
     return int(kind.get_size())
-
-
-def _deflated_chunks(filters: list[int], skipped: IntArray) -> BoolArray:
-    """Those that are a zlib stream of their entries, perhaps with a checksum after it."""
-    if filters[-1:] == [h5py.h5z.FILTER_FLETCHER32]:
-        filters = filters[:-1]
-    if filters not in DEFLATED:
-        return np.zeros(len(skipped), bool)
-    return np.asarray(skipped >> (len(filters) - 1) & 1 == 0)

@@ -86,13 +86,13 @@ def _cooler_columns(matrix, bins):
     }
 
 
-def _as_hdf5(columns, chunk=50, shuffle=True, edit=lambda file: None):
+def _as_hdf5(columns, chunk=50, shuffle=True, edit=lambda file: None, compression="gzip"):
     content = io.BytesIO()
     with h5py.File(content, "w") as file:
         file.attrs.update({"bin-size": 1000, "storage-mode": "symmetric-upper"})
         for name, column in columns.items():
             layout = {"chunks": (chunk,), "maxshape": (None,), "shuffle": shuffle}
-            file.create_dataset(name, data=column, compression="gzip", **layout)
+            file.create_dataset(name, data=column, compression=compression, **layout)
         edit(file)
     return content.getvalue()
 
@@ -117,7 +117,7 @@ def cool(rng):
     columns = _cooler_columns(counts(), BINS)
     if rng.random() < 0.3:
         columns = _as_hicexplorer(columns)
-    inside = rng.random() < 0.5
+    inside, compression = rng.random() < 0.5, rng.choice(("gzip", "gzip", "lzf"))
     if not inside:
         _spoil_column(rng, columns)
 
@@ -125,14 +125,14 @@ def cool(rng):
         column = file[rng.choice(list(columns))].id
         place = column.get_chunk_info(rng.randrange(column.get_num_chunks())).chunk_offset
         packed = column.read_direct_chunk(place)[1]
-        if rng.random() < 0.7:
+        if compression == "gzip" and rng.random() < 0.7:
             packed = zlib.compress(spoil_bytes(rng, zlib.decompress(packed)))
         else:
             packed = spoil_bytes(rng, packed)
         column.write_direct_chunk(place, packed or b"\0", rng.choice((0, 0, 0, 0, 0, 1, 2, 3)))
 
     edit = spoil_chunk if inside else lambda file: None
-    content = _as_hdf5(columns, rng.choice((3, 50, 1000)), rng.random() < 0.8, edit)
+    content = _as_hdf5(columns, rng.choice((3, 50, 1000)), rng.random() < 0.8, edit, compression)
     return content, partial(read_map, threads=rng.choice((1, 2)))
 
 
