@@ -13,6 +13,7 @@ from hicseg.read import ReadOptions, choose_regions, open_source, read_boundarie
 from hicseg.read.samples import read_conditions
 from hicseg.read.tracks.sites import read_domains
 
+FIXTURES = Path(__file__).resolve().parents[2] / "fixtures"
 INTERVALS = [(chrom, at, at + 5000) for chrom in ("chr1", "19") for at in range(0, 20_000, 5000)]
 
 
@@ -80,6 +81,8 @@ _FITS = {
     "paper": {"method": "paper", "subsamples": 5},
     "rectangle": {"region": "chr1:0-300kb", "region2": "chr1:200kb-600kb", "subsamples": 5},
 }
+_RELEASED = {"v1": "v1.tsv", "v2": "v2.tsv.gz"}
+"""The scores of earlier releases, and their maps."""
 
 
 @cache
@@ -91,11 +94,14 @@ def _saved_scores(fit):
 
 
 def scores(rng):
-    text = _saved_scores(rng.choice(("lasso", *_FITS)))
-    tads = rng.random() < 0.5
+    fit, tads = rng.choice(("lasso", *_FITS, *_RELEASED)), rng.random() < 0.5
+    if fit in _RELEASED:
+        text, matrix = (FIXTURES / f"{fit}.scores.tsv").read_text(), FIXTURES / _RELEASED[fit]
+    else:
+        text, matrix = _saved_scores(fit), _map_with_domains()
 
     def read(path):
-        hicseg.select_genome(_map_with_domains(), [path], output="again", tads=tads, nproc=1)
+        hicseg.select_genome(matrix, [path], output="again", tads=tads, nproc=1)
 
     if rng.random() < 0.4:
         return spoil_text(rng, text, vary=False), read
