@@ -129,9 +129,8 @@ def _read_axis(
         raise ValueError(f"rows of {span['chrom']} are missing or out of order")
     _, starts, ends, _, _, *numbers = zip(*rows, strict=True)
     scores, floors, lows, highs, poolings, thin, stabilities = np.array(numbers, dtype=np.float64)
-    if (np.abs(np.array([scores, floors, stabilities]) - 0.5) > 0.5).any() or not np.isnan(
-        floors[0]
-    ):
+    shares = np.array([scores, floors, stabilities])
+    if ((shares < 0) | (shares > 1)).any() or not np.isnan(floors[0]):
         raise ValueError("a score is out of range")
     track = Track(scores, floors)
     if not np.isnan(thin).all():

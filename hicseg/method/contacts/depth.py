@@ -5,11 +5,12 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from hicseg.method.contacts.contact_map import BAND
+from hicseg.method.contacts.coverage import NEAREST
 from hicseg.model.arrays import BoolArray, FloatArray, Pixels
 
 ENOUGH_CONTACTS = 40
 """For the median bin, with the bins 2 to 63 away. docs/accuracy.md has the evidence."""
-_NEAREST, _BAND = 2, 64
 _FEWEST_BINS = 16
 
 
@@ -42,31 +43,31 @@ def contacts_by_level(size: int, pixels: Iterable[Pixels]) -> Iterator[FloatArra
     sizes = [count for k in range(size.bit_length()) if (count := -(-size >> k)) >= _FEWEST_BINS]
     if not sizes:
         return
-    firsts = _BAND * np.cumsum([0, *sizes])
+    firsts = BAND * np.cumsum([0, *sizes])
     filled, holding = np.zeros(firsts[-1], np.bool_), np.zeros(size, np.bool_)
     for rows, cols, values in pixels:
         kept = (np.abs(values) > 0) & (rows <= cols)
         rows, cols = rows[kept], cols[kept]
         holding[rows] = holding[cols] = True
         # Each pixel goes to the finest level whose band holds it. The coarser ones inherit it.
-        levels = np.frexp((cols - rows) // _BAND)[1]
-        levels += (cols >> levels) - (rows >> levels) >= _BAND
+        levels = np.frexp((cols - rows) // BAND)[1]
+        levels += (cols >> levels) - (rows >> levels) >= BAND
         rows, cols = rows >> levels, cols >> levels
-        filled[firsts[levels] + rows * _BAND + cols - rows] = True
-    bands = [band.reshape(-1, _BAND) for band in np.split(filled, firsts[1:-1])]
+        filled[firsts[levels] + rows * BAND + cols - rows] = True
+    bands = [band.reshape(-1, BAND) for band in np.split(filled, firsts[1:-1])]
     for level, band in enumerate(bands):
         if level:
             _inherit(bands[level - 1], band)
             holding = np.logical_or.reduceat(holding, np.arange(0, len(holding), 2))
-        contacts = band[:, _NEAREST:].sum(axis=1, dtype=np.float64)
-        for offset in range(_NEAREST, min(_BAND, len(band))):
+        contacts = band[:, NEAREST:].sum(axis=1, dtype=np.float64)
+        for offset in range(NEAREST, min(BAND, len(band))):
             contacts[offset:] += band[:-offset, offset]
         # A short region has fewer bins to meet.
-        yield contacts[holding] * max(1, 2 * (_BAND - _NEAREST) / (len(band) - 2 * _NEAREST + 1))
+        yield contacts[holding] * max(1, 2 * (BAND - NEAREST) / (len(band) - 2 * NEAREST + 1))
 
 
 def _inherit(finer: BoolArray, coarser: BoolArray) -> None:
     for parity in (0, 1):
         rows = finer[parity::2]
-        for offset in range(_BAND):
+        for offset in range(BAND):
             coarser[: len(rows), (offset + parity) // 2] |= rows[:, offset]

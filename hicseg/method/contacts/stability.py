@@ -30,7 +30,7 @@ def subsample_coefs(fits: Sequence[LevelFit], settings: Settings, workers: Worke
 def locate_peaks(
     peaks: Peaks, credit: Credit, subsamples: NarrowArray, usable: BoolArray
 ) -> tuple[IntArray, IntArray, FloatArray]:
-    """The bins between which nine subsamples in ten put each peak, and its stability."""
+    """The bins between which the subsamples put each peak, but for the tails; and its stability."""
     bins = np.flatnonzero(usable)
     points = np.searchsorted(bins, peaks.points)
     passed = points[peaks.scores[peaks.points] >= DEFAULT_THRESH]

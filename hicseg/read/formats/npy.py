@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
-from tokenize import TokenError
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ from hicseg.errors import InputError
 from hicseg.model.arrays import Pixels
 from hicseg.read.bare import bare_source
 from hicseg.read.base.bintable import check_bin_count
-from hicseg.read.base.faults import damaged, reporting_damage
+from hicseg.read.base.faults import reporting_damage
 from hicseg.read.base.options import ReadOptions
 from hicseg.read.base.stored import (
     CHUNK_CELLS,
@@ -28,11 +27,8 @@ from hicseg.read.base.stored import (
 def read_npy(path: Path, name: str, options: ReadOptions) -> StoredSource:
     with reporting_damage(name), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # NumPy warns about headers that Python 2 wrote.
-        try:
-            # Mapping fails at once if the header claims more than the file holds.
-            matrix = np.load(path, mmap_mode="r", allow_pickle=False)
-        except (SyntaxError, TokenError) as error:
-            raise damaged(name, "its header cannot be parsed") from error
+        # Mapping fails at once if the header claims more than the file holds.
+        matrix = np.load(path, mmap_mode="r", allow_pickle=False)
     return array_source(matrix, name, "npy", options)
 
 
