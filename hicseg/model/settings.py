@@ -1,5 +1,6 @@
 """The options of a fit, checked once for both the command line and Python."""
 
+import math
 from dataclasses import dataclass
 from numbers import Integral
 
@@ -16,6 +17,9 @@ CONTACT_SUBSAMPLES = 16
 USUAL_WINDOW = 60
 SMALLEST_WINDOW = 12
 FEWEST_BINS = 8
+_MOST_SUBSAMPLES = 10**9
+_WIDEST_WINDOW = 2**62
+"""A bin's number plus the window must fit 64 bits."""
 
 
 @dataclass(frozen=True)
@@ -42,10 +46,12 @@ class Settings:
             _check_choice(self.transform, TRANSFORMS, "--transform")
         check_count(self.kmax, "--kmax")
         check_count(self.max_active, "--max-active")
-        check_count(self.subsamples, "--subsamples")
+        check_count(self.subsamples, "--subsamples", most=_MOST_SUBSAMPLES)
+        if self.seed is None:
+            raise UsageError("--seed has no random default. Give a whole number, or leave it out.")
         check_count(self.seed, "--seed", least=0)
         check_count(self.ignore_diags, "--ignore-diags", least=0)
-        check_count(self.window, "--window, in bins,", least=SMALLEST_WINDOW)
+        check_count(self.window, "--window, in bins,", least=SMALLEST_WINDOW, most=_WIDEST_WINDOW)
         if self.window is not None and self.method == "paper":
             raise UsageError("The paper's method has no windows. Drop --window or --method paper.")
         if self.window is not None and (self.ignore_diags or 0) > self.window // 2:
@@ -59,9 +65,11 @@ class Settings:
         return self.subsamples or DEFAULT_SUBSAMPLES
 
 
-def check_count(value: int | None, option: str, least: int = 1) -> None:
+def check_count(value: int | None, option: str, least: int = 1, most: float = math.inf) -> None:
     if value is not None and not (isinstance(value, Integral) and value >= least):
         raise UsageError(f"{option} must be a whole number of {least} or more, not {value!r}.")
+    if value is not None and value > most:
+        raise UsageError(f"{option} must be at most {most:,}. Lower it.")
 
 
 def check_thresh(thresh: float) -> None:

@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import numpy as np
@@ -97,6 +98,9 @@ def test_mismatched_or_overlapping_scores_are_refused(cli, genome):
         (lambda text: text[: text.rindex("\n", 0, -1) + 1], "cut short"),
         (lambda text: text[:200] + "\n", "cut short"),
         (lambda text: text + text, "cut short or was edited"),
+        (lambda text: text.replace('"seed": 0', '"seed": null'), "--seed has no random default"),
+        (lambda text: text.replace('"window": null', f'"window": {10**30}'), "must be at most"),
+        (lambda text: re.sub('"subsamples": [^,]+', f'"subsamples": {10**30}', text), "at most"),
         (lambda text: text.replace("\t0.000000\t", "\t7\t", 1), "out of range"),
         (lambda text: text.replace("scores\t3", "scores\t4", 1), "Upgrade hicseg"),
         (lambda text: "", "not a scores file"),
