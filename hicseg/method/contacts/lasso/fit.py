@@ -14,7 +14,7 @@ from hicseg.method.workers import Workers
 TOLERANCE = 1e-9
 """Of the KKT conditions, as a share of the penalty."""
 
-_SETTLING_STEPS = 6
+_SETTLING_STEPS = 3
 _ROUNDS_IN_A_STEP = 2
 _REFIT_TOLERANCE = 0.1
 _PAIRS_AT_ONCE = 16
@@ -28,14 +28,16 @@ _own = threading.local()
 def settle_intercepts(problem: Problem) -> Problem:
     """They alone tie a whole region together, so they are fitted first, on a sample of it.
 
-    They trade off slowly against the widest domains, which changes no edge. So a few steps do.
+    They sink slowly as the widest domains rise, in much the same direction at every step. So each
+    step starts as far ahead again as the last one went.
     """
-    sample, domains = problem.sample(), Domains.none()
+    sample, domains, intercepts = problem.sample(), Domains.none(), problem.intercepts
     for _ in range(_SETTLING_STEPS):
         solver = _loaded(sample, 0, sample.size)
         domains = Domains(*solver.solve(domains, 0, sample.size, TOLERANCE, _ROUNDS_IN_A_STEP))
-        sample = replace(sample, intercepts=sample.intercepts + solver.mean_residuals())
-    return replace(problem, intercepts=sample.intercepts)
+        before, intercepts = intercepts, sample.intercepts + solver.mean_residuals()
+        sample = replace(sample, intercepts=2 * intercepts - before)
+    return replace(problem, intercepts=intercepts)
 
 
 def solve(problem: Problem, workers: Workers) -> Domains:
