@@ -30,6 +30,19 @@ def test_domains_and_their_parents_are_listed_and_rank_first():
     assert tads.stabilities[true].mean() > max(0.95, tads.stabilities[~true].mean())
 
 
+@pytest.mark.parametrize("seed", [12, 16, 22])
+def test_parents_are_whole(seed):
+    """Two of these maps have a run of domains that is most of its parent, and is no parent itself.
+
+    In the third, a parent's first domain is so small that it holds no whole pooled bin.
+    """
+    truth = hicseg.simulate_hic(1000, seed=seed, nested=True)
+    nested = hicseg.find_nested(truth.matrix, hicseg.segment(truth.matrix))
+    found = matches(nested, [0, *truth.outer_boundaries, 1000])[nested.is_parent]
+    assert found.any(axis=0).all()
+    assert found.any(axis=1).all()
+
+
 def test_overlapping_domains_are_both_listed_with_their_own_strengths(draw_map):
     bins, extra = np.arange(300), np.ones((300, 300))
     spans = {(100, 130): 1.0, (120, 145): 0.5, (200, 215): 2.0}

@@ -10,6 +10,11 @@ def highest_near(
 ) -> IntArray:
     """The highest bin in each point's range; the point itself if none is higher."""
 
+def first_above(
+    heights: FloatArray, firsts: IntArray, lasts: IntArray, step: int, bars: FloatArray
+) -> IntArray:
+    """Walking from each first bin by `step`, the first one above its bar, or else the last."""
+
 def merge_neighbours(starts: IntArray, stops: IntArray, order: IntArray) -> IntArray:
     """Each domain's leader. In that order, one leads those left whose ends are within a bin."""
 

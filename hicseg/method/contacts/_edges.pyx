@@ -40,6 +40,22 @@ def highest_near(const double[::1] heights, const int64_t[::1] points, const int
     return best_array
 
 
+def first_above(const double[::1] heights, const int64_t[::1] firsts, const int64_t[::1] lasts,
+                Py_ssize_t step, const double[::1] bars):
+    cdef Py_ssize_t k, i
+    found_array = np.array(lasts)
+    cdef int64_t[::1] found = found_array
+    with nogil:
+        for k in range(firsts.shape[0]):
+            i = firsts[k]
+            while (lasts[k] - i) * step > 0 and 0 <= i < heights.shape[0]:
+                if heights[i] > bars[k]:
+                    found[k] = i
+                    break
+                i += step
+    return found_array
+
+
 def merge_neighbours(const int64_t[::1] starts, const int64_t[::1] stops,
                      const int64_t[::1] order):
     cdef Py_ssize_t n, k, m, count = starts.shape[0]

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from hicseg.method.contacts._bands import crossing_ratios, sum_blocks, sum_flanks
-from hicseg.method.contacts._edges import highest_near
+from hicseg.method.contacts._edges import first_above, highest_near
 from hicseg.method.contacts.contact_map import BAND
 from hicseg.method.contacts.drops import MISFIT
 from hicseg.method.contacts.pyramid import Level
@@ -20,10 +20,63 @@ _WIDEST = 5 * BAND // 8
 """In pooled bins. Around a wider domain, too little of the outer blocks lies in the band."""
 _MISSING_BLOCK = 0.15
 _NEAR = range(2, 8)
+_LEAST_OUTSIDE = 4
+
+
+class Insulation:
+    """Of the boundaries: the logarithm of the near contacts beside one over those across it."""
+
+    def __init__(self, level: Level, points: IntArray, stretch_ends: IntArray) -> None:
+        seen, due = sum_flanks(level.counts, level.expected, _NEAR, points) + 1
+        left, across, right = seen / due
+        self._by_edge = np.full(level.size + 1, -np.inf)
+        self._by_edge[points] = np.log((left + right) / 2 / across)
+        self._by_edge[stretch_ends] = np.inf
+
+    def margins(self, starts: IntArray, stops: IntArray) -> FloatArray:
+        """By how much a domain's weaker end insulates better than the best boundary inside it.
+
+        It is not finite unless there are such boundaries.
+        """
+        slack = end_slack(stops - starts)
+        weaker = np.minimum(self._near(starts, slack), self._near(stops, slack))
+        with np.errstate(invalid="ignore"):
+            return np.asarray(weaker - self._best(starts + slack + 1, stops - slack))
+
+    def surroundings(self, starts: IntArray, stops: IntArray) -> tuple[IntArray, IntArray]:
+        """As far out as a domain is long, but not past a boundary that is better than its end.
+
+        Contacts fall again there, which would make any part of a parent look like a parent.
+        """
+        sizes = stops - starts
+        slack = end_slack(sizes)
+        nearest = np.maximum(slack + 1, _LEAST_OUTSIDE)
+        before, after = (
+            first_above(
+                self._by_edge, ends + step * nearest, ends + step * sizes, step,
+                self._near(ends, slack),
+            )
+            for ends, step in ((starts, -1), (stops, 1))
+        )  # fmt: skip
+        return before, after
+
+    def _near(self, edges: IntArray, slack: IntArray) -> FloatArray:
+        return self._best(edges - slack, edges + slack + 1)
+
+    def _best(self, firsts: IntArray, stops: IntArray) -> FloatArray:
+        count = len(self._by_edge)
+        firsts, stops = np.clip([firsts, stops], 0, count)
+        best = highest_near(self._by_edge, np.minimum(firsts, count - 1), firsts, stops)
+        return self._by_edge[best]
 
 
 def corner_ratios(
-    levels: Sequence[Level], starts: IntArray, stops: IntArray, points: IntArray, scores: FloatArray
+    levels: Sequence[Level],
+    starts: IntArray,
+    stops: IntArray,
+    points: IntArray,
+    scores: FloatArray,
+    insulation: Insulation,
 ) -> tuple[FloatArray, FloatArray]:
     """The logarithm of inside × opposite / (above × beside), and its variance.
 
@@ -34,36 +87,17 @@ def corner_ratios(
     heights[points] = scores
     cuts = highest_near(heights, (starts + stops) // 2, starts + 2, stops - 1)
     side = (stops - starts + 1) // 2
-    rows = np.array([starts - side, starts, np.minimum(cuts, starts + side)])
-    cols = np.array([np.maximum(cuts, stops - side), stops, stops + side])
-    finest = np.searchsorted([_WIDEST * level.pooling for level in levels[:-1]], stops - starts)
+    before, after = insulation.surroundings(starts, stops)
+    rows = np.array([before, starts, np.minimum(cuts, starts + side)])
+    cols = np.array([np.maximum(cuts, stops - side), stops, after])
+    own = np.searchsorted([_WIDEST * level.pooling for level in levels[:-1]], stops - starts)
     logs, variances = np.zeros((2, len(starts)))
-    for number in np.unique(finest):
-        held = finest == number
-        logs[held], variances[held] = _measure(levels[number], rows[:, held], cols[:, held], points)
+    for number, level in reversed(list(enumerate(levels))):
+        # A narrow inner block may hold no whole pooled bin. The next finer level then serves.
+        held = (own == number) | ((own == number + 1) & np.isinf(variances))
+        if held.any():
+            logs[held], variances[held] = _measure(level, rows[:, held], cols[:, held], points)
     return logs, variances
-
-
-def insulation_margins(
-    level: Level, starts: IntArray, stops: IntArray, points: IntArray, stretch_ends: IntArray
-) -> FloatArray:
-    """By how much a domain's weaker end insulates better than the best boundary inside it.
-
-    In logarithms. It is not finite unless there are such boundaries.
-    """
-    seen, due = sum_flanks(level.counts, level.expected, _NEAR, points) + 1
-    left, across, right = seen / due
-    insulation = np.full(level.size + 1, -np.inf)
-    insulation[points], insulation[stretch_ends] = np.log((left + right) / 2 / across), np.inf
-
-    def best(first: IntArray, stop: IntArray) -> FloatArray:
-        first, stop = np.clip([first, stop], 0, level.size + 1)
-        return insulation[highest_near(insulation, np.minimum(first, level.size), first, stop)]
-
-    slack = end_slack(stops - starts)
-    weaker = np.minimum(*(best(ends - slack, ends + slack + 1) for ends in (starts, stops)))
-    with np.errstate(invalid="ignore"):
-        return np.asarray(weaker - best(starts + slack + 1, stops - slack))
 
 
 def _measure(

@@ -8,7 +8,7 @@ from hicseg.method.contacts._edges import enclosing_sums, merge_neighbours
 from hicseg.method.contacts.boundaries import Boundaries
 from hicseg.method.contacts.contact_map import BAND
 from hicseg.method.contacts.credit import all_coefs
-from hicseg.method.contacts.enrichment import corner_ratios, insulation_margins
+from hicseg.method.contacts.enrichment import Insulation, corner_ratios
 from hicseg.method.contacts.levels import GAP_SHARE, LevelFit
 from hicseg.method.contacts.pyramid import POOLING, Level
 from hicseg.model.arrays import BoolArray, FloatArray, IntArray, NarrowArray
@@ -20,7 +20,7 @@ WIDEST_LISTED = 3 * BAND // 4
 """A level tiles what it cannot hold with its widest domains. The next level lists those sizes."""
 LEAST_STABILITY = 0.5
 LEAST_STRENGTH = 1.1
-PARENT_STRENGTH = 1.25
+PARENT_STRENGTH = 1.2
 CONFIRMED_STABILITY = 0.8
 SIZE_EXPONENT = 0.3
 """Of two domains that add as much, the smaller ranks higher: it adds to more contacts a cell."""
@@ -47,16 +47,18 @@ def list_tads(
     starts, stops = bins[ends[0, kept]], bins[ends[1, kept] - 1] + 1
     coefs, fitted_logs, stabilities = measures[:, kept]
 
-    logs, variances = corner_ratios(levels, starts, stops, points, peaks.scores[points])
+    insulation = Insulation(levels[0], points, peaks.stretch_ends)
+    logs, variances = corner_ratios(levels, starts, stops, points, peaks.scores[points], insulation)
+    lower_bounds = logs - np.sqrt(variances)
     # The penalty shrinks the lasso's own figure, but it is the steadier one where reads are few.
     strengths = np.exp(_weighed(fitted_logs, _FITTED_ERROR, logs, variances))
-    margins = insulation_margins(levels[0], starts, stops, points, peaks.stretch_ends)
+    margins = insulation.margins(starts, stops)
     is_parent = np.isfinite(margins)
     both = _weighed(np.where(is_parent, margins, 0), _MARGIN_ERROR, logs, variances)
     confirmed = (stabilities >= CONFIRMED_STABILITY) & np.where(
         is_parent,
-        both >= np.log(PARENT_STRENGTH),
-        logs - np.sqrt(variances) >= np.log(LEAST_STRENGTH),
+        (both >= np.log(PARENT_STRENGTH)) & (lower_bounds >= 0),
+        lower_bounds >= np.log(LEAST_STRENGTH),
     )
     kept = confirmed | (np.minimum(strengths, np.exp(fitted_logs)) >= LEAST_STRENGTH)
     order = np.flatnonzero(kept)[np.lexsort((-stops[kept], starts[kept]))]
