@@ -1,3 +1,4 @@
+import struct
 import subprocess
 import sys
 import zlib
@@ -365,3 +366,14 @@ def test_names_of_variable_length_in_chunks(write_cooler, load, filters):
         names = file.pop("chroms/name")[:].astype(object)
         file.create_dataset("chroms/name", None, h5py.string_dtype(), names, chunks=True, **filters)
     assert load(uri)[0].chroms == ["chr1", "chr2"]
+
+
+@pytest.mark.parametrize("number", [4, 5, 6, 32001, 32008, 32013, 32017, 32024, 32026])
+def test_a_filter_whose_number_has_changed(write_cooler, load, number):
+    """It then has gzip's one parameter, and HDF5 would read past that."""
+    path = Path(write_cooler())
+    entry = struct.pack("<4H", 1, 8, 1, 1) + b"deflate"
+    assert entry in path.read_bytes()
+    path.write_bytes(path.read_bytes().replace(entry, struct.pack("<H", number) + entry[2:]))
+    with pytest.raises(InputError, match=r"damaged .the list of the filters"):
+        load(path)

@@ -15,6 +15,7 @@ import numpy as np
 from hicseg.model.arrays import IntArray
 from hicseg.read.base.faults import damaged
 from hicseg.read.formats.chunk_sizes import SizeCheck
+from hicseg.read.formats.filters import filters_that_cannot_run
 
 _log = logging.getLogger(__name__)
 _MOST_OVERREAD = 16
@@ -39,6 +40,8 @@ class ChunkIndex:
         file = dataset.file
         if not self._is_sound(dataset, filters, file.id.get_filesize()):
             raise damaged(name, f"the index of the chunks of {dataset.name} is broken")
+        if (~self._skipped & filters_that_cannot_run(dataset)).any():
+            raise damaged(name, f"the list of the filters of {dataset.name} is broken")
         self.is_complete = len(entries) * self.length >= len(dataset)
         if not self.is_complete and not dataset.fillvalue:
             if not len(entries):

@@ -13,6 +13,11 @@ _IN_HDF5PLUGIN = {
     32028: "SPERR", 32033: "HTJ2K",
 }  # fmt: skip
 """By the numbers that The HDF Group gave them."""
+_WITH_PARAMETERS = {
+    h5py.h5z.FILTER_SZIP, h5py.h5z.FILTER_NBIT, h5py.h5z.FILTER_SCALEOFFSET,
+    32001, 32008, 32013, 32017, 32024, 32026,
+}  # fmt: skip
+"""These store at least three, and some use them without counting them."""
 
 
 def load_filters(dataset: h5py.Dataset) -> list[int]:
@@ -22,6 +27,17 @@ def load_filters(dataset: h5py.Dataset) -> list[int]:
         with suppress(ImportError):
             importlib.import_module("hdf5plugin")
     return filters
+
+
+def filters_that_cannot_run(dataset: h5py.Dataset) -> int:
+    """A bit for each filter that lacks its parameters, as after damage to its number."""
+    settings = dataset.id.get_create_plist()
+    filters = map(settings.get_filter, range(settings.get_nfilters()))
+    return sum(
+        1 << at
+        for at, (number, _, parameters, _) in enumerate(filters)
+        if number in _WITH_PARAMETERS and len(parameters) < 3
+    )
 
 
 def explain_missing_filter(dataset: h5py.Dataset, name: str) -> None:
