@@ -20,13 +20,16 @@ _ROWS_AT_ONCE = 8192
 _STABILITY_DECIMALS = 2
 _formatted: WeakKeyDictionary[RegionScores, tuple[str, list[str]]] = WeakKeyDictionary()
 """A region's rows, with their format. They go to its checkpoint, and later to the run's file."""
+_records: WeakKeyDictionary[RegionScores, str] = WeakKeyDictionary()
 
 
 def scores_lines(provenance: Provenance, scored: Sequence[RegionScores]) -> Iterator[str]:
     yield f"{MAGIC}\t{_format_for(scored)}\n"
     yield f"#run\t{json.dumps(asdict(provenance))}\n"
     for entry in scored:
-        yield f"#region\t{json.dumps(_describe(entry))}\n"
+        if entry not in _records:
+            _records[entry] = f"#region\t{json.dumps(_describe(entry))}\n"
+        yield _records[entry]
     yield from score_rows(scored)
 
 

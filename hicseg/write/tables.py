@@ -66,12 +66,13 @@ def _intervals_and_scales(bins: Bins, track: Track, points: IntArray) -> list[st
 
 
 def domains_bed(results: Sequence[RegionResult], chroms: Sequence[str]) -> Iterator[str]:
-    rows = (
-        (bins.chrom, int(bins.starts[first]), int(bins.ends[stop - 1]), _DOMAIN_NAMES[axis])
-        for _, axis, bins, track, points in _each_axis(results)
-        for first, stop in track.domains(points, bins.grid)
-    )
-    return _sorted_lines(rows, chroms)
+    def rows() -> Iterator[Row]:
+        for _, axis, bins, track, points in _each_axis(results):
+            firsts, stops = np.array(track.domains(points, bins.grid), np.int64).reshape(-1, 2).T
+            spans = zip(bins.starts[firsts].tolist(), bins.ends[stops - 1].tolist(), strict=True)
+            yield from ((bins.chrom, start, end, _DOMAIN_NAMES[axis]) for start, end in spans)
+
+    return _sorted_lines(rows(), chroms)
 
 
 PATH_HEADER = (

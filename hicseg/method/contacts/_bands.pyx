@@ -167,18 +167,20 @@ def crossing_ratios(const float[:, ::1] counts, const float[:, ::1] expected,
 
 def sum_blocks(const float[:, ::1] counts, const float[:, ::1] expected,
                const double[::1] factors, const int64_t[:, :] rows, const int64_t[:, :] cols):
-    cdef Py_ssize_t k, i, offset, first, stop, size = counts.shape[1], width = counts.shape[0]
+    cdef Py_ssize_t k, i, offset, first, stop, size = counts.shape[1]
+    cdef double[:, ::1] running = np.zeros((size + 1, 2))
     cdef double seen, due
     sums_array = np.zeros((2, rows.shape[1]))
     cdef double[:, ::1] sums = sums_array
     with nogil:
-        for k in range(rows.shape[1]):
+        for offset in range(counts.shape[0]):
             seen = due = 0
-            first, stop = cols[0, k] - rows[1, k] + 1, cols[1, k] - rows[0, k]
-            for offset in range(max(first, 0), min(stop, width)):
-                first = max(rows[0, k], cols[0, k] - offset, 0)
-                for i in range(first, min(rows[1, k], cols[1, k] - offset, size)):
-                    seen += counts[offset, i]
-                    due += expected[offset, i] * factors[offset]
-            sums[0, k], sums[1, k] = seen, due
+            for i in range(size):
+                seen, due = seen + counts[offset, i], due + expected[offset, i]
+                running[i + 1, 0], running[i + 1, 1] = seen, due
+            for k in range(rows.shape[1]):
+                first = min(max(rows[0, k], cols[0, k] - offset, 0), size)
+                stop = max(min(rows[1, k], cols[1, k] - offset, size), first)
+                sums[0, k] += running[stop, 0] - running[first, 0]
+                sums[1, k] += (running[stop, 1] - running[first, 1]) * factors[offset]
     return sums_array

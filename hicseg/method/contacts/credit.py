@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hicseg.method.contacts._edges import highest_near
 from hicseg.method.contacts.contact_map import BAND
 from hicseg.method.contacts.levels import LevelFit
 from hicseg.method.contacts.pyramid import POOLING
@@ -94,4 +95,4 @@ def _among_peaks(
     edges = np.where(counts[owners] > 0, np.append(peaks, 0)[chosen], ends[owners])
     weights = (1 - np.abs(edges - ends[owners]) / reach) * (heights[edges] ** 2 + 1e-300)
     parts = weights / np.bincount(owners, weights)[owners]
-    return owners, edges, parts, edges[np.lexsort((-parts, owners))[begins]]
+    return owners, edges, parts, edges[highest_near(parts, begins, begins, begins + taken)]

@@ -107,16 +107,14 @@ def _measure(
     following = np.r_[points // level.pooling, 2 * BAND + level.size]
     following = following[np.searchsorted(following, np.arange(level.size), side="right")]
     background = crossing_ratios(level.counts, level.expected, following)
-    logs, variances = np.zeros((2, rows.shape[1]))
-    for row_sign, row_span in zip((-1, 1), _sides(rows, level.pooling), strict=True):
-        for col_sign, col_span in zip((1, -1), _sides(cols, level.pooling), strict=True):
-            seen, due = sum_blocks(level.counts, level.expected, background, row_span, col_span)
-            # A block beyond the region counts as average, and one more read keeps a ratio finite.
-            logs += row_sign * col_sign * np.log((seen + 1) / (due + 1))
-            variances += np.where(due > 0, 1 / (seen + 1) + MISFIT**2, _MISSING_BLOCK**2)
-            if row_sign == col_sign == 1:
-                has_inside = due > 0
-    return logs * has_inside, np.where(has_inside, variances, np.inf)
+    (above, own_rows), (own_cols, beside) = _sides(rows, level.pooling), _sides(cols, level.pooling)
+    blocks = np.hstack([own_rows, above, above, own_rows]), np.hstack([own_cols, beside] * 2)
+    seen, due = sum_blocks(level.counts, level.expected, background, *blocks).reshape(2, 4, -1)
+    # A block beyond the region counts as average, and one more read keeps a ratio finite.
+    inside, opposite, *sides = np.log((seen + 1) / (due + 1))
+    variances = np.where(due > 0, 1 / (seen + 1) + MISFIT**2, _MISSING_BLOCK**2).sum(axis=0)
+    has_inside = due[0] > 0
+    return (inside + opposite - sum(sides)) * has_inside, np.where(has_inside, variances, np.inf)
 
 
 def _sides(cuts: IntArray, pooling: int) -> tuple[IntArray, IntArray]:

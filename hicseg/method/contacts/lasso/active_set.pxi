@@ -70,11 +70,14 @@ cdef class ActiveSet:
         """Takes from each domain's sum what the domains beyond the range already explain."""
         cdef Py_ssize_t k, m
         cdef Domain* each = self.domains
+        cdef double total
         if first == stop:
             return
         for k in range(first, min(stop, self.from_bin(each[first].last + self.width))):
+            total = sums[(k - first) * step]
             for m in range(self.from_bin(each[k].first), first):
-                sums[(k - first) * step] -= self.shared(&each[m], &each[k]) * each[m].target
+                total -= self.shared(&each[m], &each[k]) * each[m].target
+            sums[(k - first) * step] = total
         for k in range(stop, self.from_bin(each[stop - 1].last + self.width)):
             if each[k].target != 0:
                 for m in range(max(self.from_bin(each[k].first), first), stop):
