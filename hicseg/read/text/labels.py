@@ -11,7 +11,7 @@ from hicseg.read.base.bintable import BinTable
 from hicseg.read.text.numbers import as_coordinates
 
 _NUMBER = r"(\d[\d,]{0,20}|\d(?:\.\d+)?e\+\d\d)"
-_UCSC = re.compile(rf"(?:.*\|.*\|)?(.+):{_NUMBER}-{_NUMBER}")
+_UCSC = re.compile(rf"(?:[^|]*\|.*\|(?=[^|]*$))?(.+):{_NUMBER}-{_NUMBER}")
 _JOINED = re.compile(rf"(.+)[_:-]{_NUMBER}[_:-]{_NUMBER}")
 _START_ONLY = re.compile(rf"(.+)[_:-]{_NUMBER}")
 FINEST_STEP = 100

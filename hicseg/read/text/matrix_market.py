@@ -24,7 +24,7 @@ _READABLE = re.compile(r"matrix coordinate (real|double|integer) (general|symmet
 
 def find_banner(start: str) -> str | None:
     """What the first line of a Matrix Market file says of it."""
-    found = re.search(r"^\W*%MatrixMarket(.*)", start.replace("\r", "\n"), re.I | re.M)
+    found = re.search(r"^[^\w\n]*%MatrixMarket(.*)", start.replace("\r", "\n"), re.I | re.M)
     return " ".join(re.findall(r"[\w-]+", found[1].lower())) if found else None
 
 

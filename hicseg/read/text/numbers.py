@@ -11,7 +11,7 @@ from hicseg.read.base.bintable import MAX_COORDINATE
 
 _MISSING = frozenset({"", "na", "n/a", "#n/a", "<na>", "nan", "-nan", "null", "none"})
 _AS_NAN = {spelling: "nan" for word in _MISSING for spelling in (word, word.upper())}
-_NUMBER = re.compile(r"[-+−]?((\d+(?:[.,]\d{3})*[.,]?\d*|[.,]\d+)(e[-+]?\d+)?|inf(inity)?)", re.I)
+_NUMBER = re.compile(r"[-+−]?((\d+([.,]\d{3})*([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?|inf(inity)?)", re.I)
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
 _GROUPED_FRACTION = re.compile(r"(?<![\d.,])\d{1,3}([.,])\d{3}(\1\d{3})*(?!\1)[.,]\d")
 _ZERO = re.compile(r"\t0([.,]0+)?([eE]\+0+)?\t")

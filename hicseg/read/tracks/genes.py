@@ -16,7 +16,7 @@ STRANDS = {"+": 1, "-": -1, "−": -1}
 _GFF_ROW = re.compile(
     rb"(?m)^[^#\t\n]+\t[^\t\n]*\t[A-Za-z][^\t\n]*\t\d+\t\d+\t[^\t\n]*\t[-+.?]\t[.012]\t"
 )
-_ATTRIBUTE = re.compile(r'(\w+)(?: "([^"]*)"|=([^;]*))')
+_ATTRIBUTE = re.compile(r'\b(\w+)(?: "([^"]*)"|=([^;]*))')
 _NAMING = ("gene_name", "gene", "Name", "gene_id", "ID")
 _LONGEST_INTRON = 1_000_000
 
