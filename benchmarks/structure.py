@@ -61,9 +61,8 @@ def levels(data: Path) -> None:
         nested = hicseg.find_nested(flat, hicseg.segment(flat))
         yield np.mean(nested.levels[~nested.is_parent] > 1)
 
-    rows = (
-        [d, *np.mean([list(figures(d, s)) for s in range(10, 15)], axis=0)] for d in (100, 30, 10)
-    )
+    seeds = range(10, 50)
+    rows = ([d, *np.mean([list(figures(d, s)) for s in seeds], axis=0)] for d in (100, 30, 10))
     table(["depth", "F1, outer level", "F1, inner level", "one level: share with a parent"], rows)
 
 
