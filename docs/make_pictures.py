@@ -33,9 +33,18 @@ GENOME = {
     "GM12878.cool": "compartments/GM12878-DpnII_hg19_genome_1Mb.cool",
     "CpG.bedGraph.gz": "compartments/hg19_CpG_100kb.bedGraph.gz",
 }
+CHANGES = {
+    "Bcell.cool": "panel/Bcell_mm10_chr3_5kb.cool",
+    "pulse.cool": "series/reprogramming-Ba_mm10_chr3_5kb.cool",
+    **{f"day{d}.cool": f"series/reprogramming-D{d}_mm10_chr3_5kb.cool" for d in (2, 4, 6, 8)},
+    "iPSC.cool": "panel/iPSC_mm10_chr3_5kb.cool",
+    **{f"{cell}.cool": f"panel/{cell}_hg19_chr2_40kb.cool" for cell in ("GM12878", "IMR90")},
+    "CpG.bedGraph.gz": GENOME["CpG.bedGraph.gz"],
+}
 PAGES = {
     "guide/domains.md": CHR20,
     "guide/depth.md": CHR20,
+    "guide/changes.md": CHANGES,
     "guide/figures.md": CHR20,
     "guide/compartments.md": GENOME,
     "tutorial.md": CORTEX,
@@ -51,6 +60,9 @@ def run_commands(page: str, public_data: Path, folder: Path) -> list[str]:
     text = (DOCS / page).read_text(encoding="utf-8")
     for name, place in PAGES[page].items():
         (folder / name).symlink_to((public_data / place).resolve(strict=True))
+    (folder / "data").symlink_to(DOCS.parent / "data")
+    for name, sheet in re.findall(r"(?ms)`(\w+\.csv)`.*?^```csv\n(.*?)^```", text):
+        (folder / name).write_text(sheet, encoding="utf-8")
     for one_in in set(re.findall(r"one-in-(\d+)", text)):
         thin(folder / "GM12878.cool", int(one_in), folder / f"one-in-{one_in}.cool")
     blocks = re.findall(r"(?ms)^```(?:sh|shell)\n(.*?)^```", text)

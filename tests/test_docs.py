@@ -40,7 +40,7 @@ def test_examples_run(page, tmp_path, shell_env, request):
         assert printed == blocks(page, "text").split()
 
 
-@pytest.mark.parametrize("name", ["domains", "depth", "figures", "compartments"])
+@pytest.mark.parametrize("name", ["domains", "depth", "changes", "figures", "compartments"])
 def test_the_guide_runs_on_its_public_maps_and_quotes_their_output(name, public_data, tmp_path):
     run_commands = runpy.run_path(str(ROOT / "docs" / "make_pictures.py"))["run_commands"]
     assert run_commands(f"guide/{name}.md", public_data, tmp_path) == []
