@@ -3,6 +3,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import sparse
 from scipy.stats import false_discovery_control
 
 import hicseg
@@ -28,6 +29,23 @@ def test_removed_boundaries_are_found(draw_map, swap):
     assert found.counts["gained" if swap else "lost"] == len(gone)
     np.testing.assert_allclose(
         found.table.qvalue, false_discovery_control(found.table.pvalue), 2e-3
+    )
+
+
+def test_a_change_in_far_contacts_is_not_laid_to_close_neighbours():
+    rng, bins = np.random.default_rng(0), np.arange(900)
+    small = np.cumsum(rng.integers(5, 9, 200))
+    large, distances = small[10:120:20], np.abs(bins[:, None] - bins)
+
+    def together(edges):
+        owners = np.searchsorted(edges, bins, side="right")
+        return owners[:, None] == owners
+
+    after = 60 / (1 + distances) * (1 + together(small))
+    before = after * np.where(together(large) | (distances < 10), 1, 0.7)
+    runs = [diff(*(sparse.triu(rng.poisson(each)) for each in (before, after))) for _ in range(4)]
+    assert (
+        np.mean([hicseg.compare_positions(changed(run).start, large, 1).f1 for run in runs]) > 0.9
     )
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,13 +10,22 @@ from hicseg.analysis.diff.align import aligned
 from hicseg.analysis.diff.common import FittedMap
 from hicseg.analysis.diff.copy_number import coverage_steps
 from hicseg.analysis.diff.scan import away_from, hidden_boundaries, lowest_between
-from hicseg.analysis.diff.significance import Measures, compare_as_assumed
+from hicseg.analysis.diff.significance import Measures, compare_as_assumed, scatter_of
 from hicseg.analysis.diff.strength import Strengths
+from hicseg.method.contacts._edges import highest_near
+from hicseg.method.contacts.contact_map import BAND
 from hicseg.model.arrays import BoolArray, FloatArray, IntArray
 
 _SUSPECT = 0.0455
 """A neighbour with this p-value may have changed, so no cell beyond it is used."""
 _CERTAIN = 1e-4
+_NEAR = BAND // 2
+
+
+class _Selection(NamedTuple):
+    chosen: BoolArray
+    measures: Measures
+    """Of all points, each up to the chosen ones on either side."""
 
 
 def measure_boundaries(
@@ -43,19 +53,47 @@ def measure_boundaries(
 def _measure(
     strengths: Strengths, conditions: IntArray, points: IntArray, steps: IntArray
 ) -> Measures:
-    # The two adjacent domains hold few reads, so the final measure reaches past quiet neighbours.
-    suspects = points[_pvalues(strengths.at(points, limits=points), conditions) < _SUSPECT]
-    measures = strengths.at(points, limits=suspects)
-    pvalues, limits = _pvalues(measures, conditions), np.union1d(strengths.barriers, suspects)
+    # The two adjacent domains hold few reads, so a measure reaches past quiet neighbours.
+    none = np.zeros(len(points), np.bool_)
+    start = _Selection(none, strengths.at(points, limits=points[none]))
+    clearest = _select(strengths, conditions, points, start, _CERTAIN)
+    suspects = _select(strengths, conditions, points, clearest, _SUSPECT)
+    # A mere suspect, of which chance gives many, must not cut short a change that is certain.
+    far_reaching = clearest.chosen & (_pvalues(clearest.measures, conditions) < _CERTAIN)
+    measures = clearest.measures.where(far_reaching, suspects.measures)
+    pvalues = _pvalues(measures, conditions)
+    limits = np.union1d(strengths.barriers, points[suspects.chosen])
     certain = (pvalues < _CERTAIN) & lowest_between(limits, points, pvalues)
     if not certain.any():
         return measures
     # Their change bends the fitted coverage, and through it the strengths of their neighbours.
     changed = np.union1d(points[certain], steps)
     refitted = replace(strengths, samples=aligned(strengths.samples, changed))
-    again = refitted.at(points, limits=np.union1d(suspects, changed))
+    far, near = (
+        refitted.at(points, limits=np.union1d(points[each.chosen], changed))
+        for each in (clearest, suspects)
+    )
+    again = far.where(far_reaching, near)
     # In deep maps the bend alone can make a neighbour seem certain, so both fits must agree.
     return measures.where(certain & ~(_pvalues(again, conditions) > _CERTAIN), again)
+
+
+def _select(
+    strengths: Strengths, conditions: IntArray, points: IntArray, start: _Selection, pvalue: float
+) -> _Selection:
+    """Forward selection of the points that differ at that p-value.
+
+    Near points share most of their cells, so a change shows in all of them. Only the one that
+    differs most enters in a round, and the others are then measured up to it.
+    """
+    chosen, measures = start
+    first, stop = np.searchsorted(points, [points - _NEAR, points + _NEAR + 1])
+    while (differ := ~chosen & (_pvalues(measures, conditions) < pvalue)).any():
+        differences = np.where(differ, scatter_of(measures.values, measures.variances), -1)
+        numbers = np.arange(len(points))
+        chosen = chosen | differ & (highest_near(differences, numbers, first, stop) == numbers)
+        measures = strengths.at(points, limits=points[chosen])
+    return _Selection(chosen, measures)
 
 
 def _pvalues(measures: Measures, conditions: IntArray) -> FloatArray:
