@@ -124,6 +124,10 @@ def _genome(folder: Path) -> Path:
     return simulated(folder, "shallow_genome_10kb", GENOME, 10_000, 15)
 
 
+def _ten_chromosomes(folder: Path) -> Path:
+    return simulated(folder, "deeper_ten_10kb", dict(list(GENOME.items())[:10]), 10_000, 33)
+
+
 def _kilobase(folder: Path) -> Path:
     return simulated(folder, "chr1_1kb", CHR1, 1000, 6)
 
@@ -136,7 +140,12 @@ def peers(folder: Path) -> None:
         ratios = (cost.seconds / costs[-1].seconds for cost in costs[:-1])
         return [label, *size_of(path), f"{seconds_to_inflate(path):.1f} s", *shown, *ratios]
 
-    maps = {"genome, 10 kb": _genome, "chr1, 5 kb": _chr1, "chr1, 1 kb": _kilobase}
+    maps = {
+        "genome, 10 kb": _genome,
+        "chr1 to chr10, 10 kb": _ten_chromosomes,
+        "chr1, 5 kb": _chr1,
+        "chr1, 1 kb": _kilobase,
+    }
     header = ["map", "bins", "million pixels", "inflating", "cooltools", "0.2.0", "this version"]
     header += ["times as fast as cooltools", "as 0.2.0"]
     table(header, (row(label, make(folder)) for label, make in maps.items()))
