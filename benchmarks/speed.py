@@ -184,7 +184,7 @@ def options(folder: Path) -> None:
             "`--plot report.html`": segment(path, "--plot", "report.html"),
             "`hicseg diff` with itself": ["hicseg", "diff", path, path, "-p", THREADS],
         }
-        costs = in_turns(*cases.values(), rounds=3)
+        costs = in_turns(*cases.values(), rounds=7)
         return [
             [label, cost.seconds / costs[0].seconds, cost.megabytes]
             for label, cost in zip(cases, costs, strict=True)
